@@ -1,0 +1,12 @@
+"""The operator orders of arXiv:2205.10289."""
+
+from qtrajfw.api import Order, hookimpl
+from qtrajfw_orders.lo import LeadingOrder
+from qtrajfw_orders.nlo import NextToLeadingOrder
+
+__all__ = ["LeadingOrder", "NextToLeadingOrder"]
+
+
+@hookimpl
+def qtrajfw_orders() -> dict[str, type[Order]]:
+    return {"nlo": NextToLeadingOrder, "lo": LeadingOrder}

@@ -1,0 +1,25 @@
+"""Long, exact steps in a basis of vacuum eigenstates. See docs/methods.md."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from qtrajfw.api import Dynamics, Exposure, Floats, LatticeStepper, Problem, Propagator, Stepper
+from qtrajfw_propagators.cpu import CpuPropagator
+from qtrajfw_propagators.spectral.convergence import converged_stepper, converged_survival
+
+
+@dataclass(frozen=True)
+class SpectralPropagator(Propagator):
+    """Tabulated step matrices in a small basis, refined until converged: the fast default."""
+
+    default_paths = 80_000
+    batch_paths = 3400
+
+    def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
+        return CpuPropagator().lattice_stepper(dynamics)
+
+    def stepper(self, problem: Problem) -> Stepper:
+        return converged_stepper(problem)
+
+    def no_jump_solver(self, problem: Problem) -> Callable[[Exposure], Floats]:
+        return converged_survival(problem)

@@ -1,0 +1,131 @@
+"""Cuts the paths' time in the medium into steps, and groups the steps that share a matrix."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from qtrajfw.api import Exposure, Floats, Ints
+from qtrajfw_propagators.spectral.resolution import Resolution
+
+_GAUSS_OFFSET = 0.5 / np.sqrt(3)
+_LONGEST_TAIL_STEP = 1 / 32  # 1/GeV: shorter steps are left whole, and taken last
+
+
+class Steps(NamedTuple):
+    """A step of 2^`level` ticks for each of `rows`, at `x` (-1 to 1) in a temperature panel."""
+
+    rows: Ints
+    level: int
+    panel: int
+    x: Floats
+
+
+class Drift(NamedTuple):
+    """Evolution in vacuum."""
+
+    rows: Ints
+    duration: Floats
+
+
+def plan_steps(
+    exposure: Exposure, path: Ints, start: Floats, stop: Floats, resolution: Resolution
+) -> list[Steps | Drift]:
+    """What takes each row from `start` to `stop` (1/GeV) along its `path`, in order."""
+    spans = exposure.spans
+    first_span = np.searchsorted(spans.path, path)
+    span_count = np.searchsorted(spans.path, path, side="right") - first_span
+    plan: list[Steps | Drift] = []
+    now = start.copy()
+    for number in range(span_count.max(initial=0)):
+        rows = np.flatnonzero(span_count > number)
+        span = first_span[rows] + number
+        enter = np.maximum(spans.start[span], start[rows])
+        leave = np.minimum(spans.end[span], stop[rows])
+        meets = leave > enter
+        rows, origin, enter, leave = rows[meets], spans.start[span[meets]], enter[meets], leave[meets]
+        plan += _drift(rows, enter - now[rows])
+        # Ticks count from the span's start, so that consecutive plans join up exactly.
+        begin, end = (np.rint((t - origin) / resolution.tick).astype(int) for t in (enter, leave))
+        plan += _hot_steps(exposure, rows, path[rows], origin, begin, end, resolution)
+        now[rows] = leave
+    return plan + _drift(np.arange(len(path)), stop - now)
+
+
+def _drift(rows: Ints, duration: Floats) -> list[Steps | Drift]:
+    waits = duration > 0
+    return [Drift(rows[waits], duration[waits])] if waits.any() else []
+
+
+def _hot_steps(
+    exposure: Exposure,
+    rows: Ints,
+    path: Ints,
+    origin: Floats,
+    begin: Ints,
+    end: Ints,
+    resolution: Resolution,
+) -> list[Steps | Drift]:
+    tick = resolution.tick
+    tail_level = round(np.log2(_LONGEST_TAIL_STEP / tick))
+    owner, at, level = _binary_cover(begin, end, resolution.halvings)
+    is_tail = level <= tail_level
+
+    # Halve the steps across which the medium changes much.
+    pending = np.flatnonzero(~is_tail)
+    while len(pending):
+        length = tick * (1 << level[pending])
+        on, time = path[owner[pending]], origin[owner[pending]] + tick * at[pending]
+        change = exposure.variation(on, time + length) - exposure.variation(on, time)
+        split = pending[(length * change > resolution.step_tolerance) & (level[pending] > tail_level)]
+        level[split] -= 1
+        pending = np.concatenate([split, len(owner) + np.arange(len(split))])
+        at = np.concatenate([at, at[split] + (1 << level[split])])
+        owner, level, is_tail = (np.concatenate([a, a[split]]) for a in (owner, level, is_tail))
+    if not len(owner):
+        return []
+
+    in_time = np.argsort(owner * (end.max() + 1) + at, kind="stable")
+    owner, at, level, is_tail = owner[in_time], at[in_time], level[in_time], is_tail[in_time]
+    length = tick * (1 << level)
+    T = _mean_temperature(exposure, path[owner], origin[owner] + tick * at + length / 2, length)
+    position = np.log(T / exposure.T_f) / resolution.panel_width
+    panel = position.astype(int)
+    x = 2 * (position - panel) - 1
+
+    turn = np.arange(len(owner)) - np.searchsorted(owner, np.arange(len(rows)))[owner]
+    turn = np.where(is_tail, turn.max() + 1 + tail_level - level, turn)
+    group = (turn * (resolution.halvings + 1) + level) * (panel.max() + 1) + panel
+    order = np.argsort(group.astype(np.min_scalar_type(group.max())), kind="stable")
+    bounds = [0, *(np.flatnonzero(np.diff(group[order])) + 1).tolist(), len(order)]
+    rows, x = rows[owner[order]], x[order]
+    return [
+        Steps(rows[a:b], int(level[order[a]]), int(panel[order[a]]), x[a:b])
+        for a, b in pairwise(bounds)
+    ]
+
+
+def _binary_cover(begin: Ints, end: Ints, top: int) -> tuple[Ints, Ints, Ints]:
+    """Covers each [begin, end) with steps of 2^top ticks, then ever shorter ones.
+
+    Returns which interval each step belongs to, its first tick and its level.
+    """
+    ticks = end - begin
+    whole = ticks >> top
+    owner = np.repeat(np.arange(len(begin)), whole)
+    number = np.arange(len(owner)) - np.repeat(np.cumsum(whole) - whole, whole)
+    rest_owner, rest_level = np.nonzero((ticks[:, None] >> np.arange(top)) & 1)
+    rest_at = end[rest_owner] - (ticks[rest_owner] & ((2 << rest_level) - 1))
+    return (
+        np.concatenate([owner, rest_owner]),
+        np.concatenate([begin[owner] + (number << top), rest_at]),
+        np.concatenate([np.full(len(owner), top), rest_level]),
+    )
+
+
+def _mean_temperature(exposure: Exposure, path: Ints, middle: Floats, length: Floats) -> Floats:
+    """The T that has a step's mean T^3, to which H_eff is nearly proportional."""
+    early, late = (
+        exposure.hot_temperature(path, middle + side * _GAUSS_OFFSET * length) for side in (-1, 1)
+    )
+    return np.maximum(np.cbrt((early * early * early + late * late * late) / 2), exposure.T_f)

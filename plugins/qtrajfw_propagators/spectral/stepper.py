@@ -1,0 +1,55 @@
+"""Steps in the eigenbasis, in any sector."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtrajfw.api import (
+    Complexes,
+    Dynamics,
+    Eigenbasis,
+    Exposure,
+    Floats,
+    Operator,
+    Sector,
+    Stepper,
+    Waves,
+)
+from qtrajfw_propagators.spectral.plan import plan_steps
+from qtrajfw_propagators.spectral.resolution import Resolution
+from qtrajfw_propagators.spectral.tables import EigenTable
+
+
+class SpectralStepper(Stepper):
+    def __init__(self, dynamics: Dynamics, T_f: float, resolution: Resolution) -> None:
+        super().__init__(dynamics)
+        self._T_f = T_f
+        self._resolution = resolution
+        self._basis = Eigenbasis(dynamics, resolution.states)
+        self._tables: dict[Sector, EigenTable] = {}
+
+    def table(self, sector: Sector) -> EigenTable:
+        if sector not in self._tables:
+            self._tables[sector] = EigenTable(self._basis, sector, self._T_f, self._resolution)
+        return self._tables[sector]
+
+    def advance(self, waves: Waves, exposure: Exposure, stop: Floats) -> Waves:
+        advanced = np.empty_like(waves.u)
+        for sector, rows in waves.by_sector():
+            u = waves.u[rows]
+            plan = plan_steps(exposure, waves.path[rows], waves.time[rows], stop[rows], self._resolution)
+            self.table(sector).follow(plan, u)
+            advanced[rows] = u
+        return replace(waves, u=advanced, time=stop)
+
+    def encode(self, u: NDArray[Any], sector: Sector) -> Complexes:
+        return self._basis.encode(u, sector)
+
+    def apply(self, operator: Operator, u: Complexes, target: Sector, source: Sector) -> Complexes:
+        product = np.zeros_like(u)
+        for matrix, coefficient in operator.terms.items():
+            term = u @ self._basis.project(matrix, target, source).T
+            product += np.reshape(coefficient, (-1, 1)) * term
+        return product

@@ -1,0 +1,92 @@
+"""The survival without jumps."""
+
+import numpy as np
+
+from qtrajfw.api import STATE_ELLS, STATES, Color, Complexes, Exposure, Floats, Ints, Problem, Start
+from qtrajfw_propagators.spectral.compression import CompressedTable, compress
+from qtrajfw_propagators.spectral.plan import Drift, Steps, plan_steps
+from qtrajfw_propagators.spectral.resolution import Resolution
+from qtrajfw_propagators.spectral.stepper import SpectralStepper
+
+_ABSOLUTE_TOLERANCE = 2e-4
+_RELATIVE_TOLERANCE = 5e-3
+_MODELS_AGREE_WITHIN = 0.1  # of the tolerance
+
+
+def discrepancy(survival: Floats, reference: Floats) -> Floats:
+    """For each path, its largest difference in units of the method's tolerance."""
+    tolerance = _ABSOLUTE_TOLERANCE + _RELATIVE_TOLERANCE * reference
+    return np.asarray((np.abs(survival - reference) / tolerance).max(axis=1))
+
+
+class _Run:
+    """One start, and the states that it is projected on."""
+
+    def __init__(self, stepper: SpectralStepper, start: Start) -> None:
+        self.states = np.flatnonzero((start.sector.ell == STATE_ELLS) & (start.weights > 0))
+        finals = stepper.dynamics.pair.coulomb_states()[self.states]
+        finals *= np.sqrt(start.weights[self.states])[:, None]
+        self.untouched = (finals @ start.u) ** 2
+        self.finals = stepper.encode(finals, start.sector)
+        self.table = stepper.table(start.sector)
+        self.compressed: CompressedTable | None = None
+        self._u = stepper.encode(start.u[None], start.sector)
+
+    def entering(self, times: Floats, restrict: Complexes | None = None) -> Complexes:
+        distinct, which = np.unique(times, return_inverse=True)
+        u = self.table.drift(self._u, distinct)
+        return (u if restrict is None else u @ restrict)[which]
+
+
+class SpectralSurvival:
+    """Evolves in the eigenbasis or, once `train` has run, in two compressions of it. A path on
+    which those two differ is done again in the eigenbasis."""
+
+    def __init__(self, problem: Problem, resolution: Resolution) -> None:
+        self._resolution = resolution
+        stepper = SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
+        singlets = [start for start in problem.starts if start.sector.color == Color.SINGLET]
+        self._runs = [run for start in singlets if len((run := _Run(stepper, start)).states)]
+
+    def train(self, exposure: Exposure, paths: Ints) -> None:
+        plan = self._plan(exposure, paths)
+        panels = {move.panel for move in plan if isinstance(move, Steps)}
+        for run in self._runs:
+            run.compressed = compress(run.table, plan, run.entering(exposure.first[paths]), run.finals)
+            for panel in panels:
+                run.compressed.matrices(panel)  # once here, and not on each worker
+
+    def __call__(self, exposure: Exposure) -> Floats:
+        survival = np.zeros((len(exposure), len(STATES)))
+        for run in self._runs:
+            survival[:, run.states] += run.untouched
+        met = np.flatnonzero(exposure.last > 0)
+        survival[met] = self.of_paths(exposure, met)
+        return survival
+
+    def of_paths(self, exposure: Exposure, paths: Ints) -> Floats:
+        plan = self._plan(exposure, paths)
+        survival = np.zeros((len(paths), len(STATES)))
+        for run in self._runs:
+            if run.compressed is None:
+                survival[:, run.states] += self._in_full(run, plan, exposure.first[paths])
+                continue
+            u = run.entering(exposure.first[paths], run.compressed.restrict)
+            with np.errstate(over="ignore", invalid="ignore"):  # a model may blow up on a path
+                run.compressed.follow(plan, u)
+                one, other = np.abs(run.compressed.amplitudes(u, run.finals)) ** 2
+                doubted = ~(discrepancy(other, one) < _MODELS_AGREE_WITHIN)
+            again = paths[doubted]
+            one[doubted] = self._in_full(run, self._plan(exposure, again), exposure.first[again])
+            survival[:, run.states] += one
+        return survival
+
+    def _plan(self, exposure: Exposure, paths: Ints) -> list[Steps | Drift]:
+        start, stop = exposure.first[paths], exposure.last[paths]
+        return plan_steps(exposure, paths, start, stop, self._resolution)
+
+    @staticmethod
+    def _in_full(run: _Run, plan: list[Steps | Drift], entry_times: Floats) -> Floats:
+        u = run.entering(entry_times)
+        run.table.follow(plan, u)
+        return np.asarray(np.abs(u @ run.finals.T) ** 2)

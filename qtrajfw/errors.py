@@ -1,0 +1,51 @@
+"""Errors and warnings that are meant for the user, and the checks that raise them."""
+
+import difflib
+import math
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A setting or a file cannot be used. The command line prints it without a traceback."""
+
+
+class RunWarning(UserWarning):
+    """The run goes on, but its user should know this. It is stored with the result."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, RunWarning, stacklevel=2)
+
+
+def require_number(
+    key: str,
+    value: float,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> None:
+    """Refuse a setting that is not finite or lies outside its bounds."""
+    if not math.isfinite(value):
+        raise InputError(f"{key} must be a finite number, got {value}")
+    if above is not None and value <= above:
+        raise InputError(f"{key} must be greater than {above:g}, got {value:g}")
+    if at_least is not None and value < at_least:
+        raise InputError(f"{key} must be at least {at_least:g}, got {value:g}")
+    if at_most is not None and value > at_most:
+        raise InputError(f"{key} must be at most {at_most:g}, got {value:g}")
+
+
+def require_choice(key: str, value: object, choices: Iterable[str]) -> None:
+    valid = list(choices)
+    if value not in valid:
+        raise InputError(f"{key}={value} is not known. {suggest(str(value), valid)}")
+
+
+def suggest(name: str, valid: Iterable[str]) -> str:
+    """The valid names, led by the nearest one."""
+    names = list(valid)
+    nearest = difflib.get_close_matches(name, names, n=1)
+    hint = f"Did you mean {nearest[0]}? " if nearest else ""
+    return f"{hint}Valid: {', '.join(names) or 'none'}."

@@ -1,0 +1,1 @@
+"""The collision: Glauber model, centrality classes and path sampling."""

@@ -1,0 +1,104 @@
+"""The optical Glauber model of two equal nuclei."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtrajfw.errors import require_number
+from qtrajfw.physics.units import Floats
+
+_FM2_PER_MB = 0.1
+_SKINS_TO_EDGE = 14  # the density is below 1e-6 of its central value there
+
+
+@dataclass(frozen=True)
+class Collision:
+    """Two nuclei of mass number `A`, named `system`, at `sqrt_s` TeV per nucleon pair.
+
+    `sigma_nn` is the inelastic nucleon-nucleon cross section (mb). The Woods-Saxon profile has
+    the `density` n0 (1/fm^3), the `skin` depth (fm) and the `radius` (fm), which by default is
+    1.12 A^(1/3) - 0.86 A^(-1/3).
+    """
+
+    system: str = "PbPb"
+    sqrt_s: float = 5.02
+    A: int = 208
+    sigma_nn: float = 67.6
+    density: float = 0.17
+    skin: float = 0.54
+    radius: float | None = None
+
+    def __post_init__(self) -> None:
+        for key in ("sqrt_s", "sigma_nn", "density"):
+            require_number(f"collision.{key}", getattr(self, key), above=0)
+        require_number("collision.A", self.A, at_least=2, at_most=400)
+        require_number("collision.skin", self.skin, at_least=0.1, at_most=2)
+        if self.radius is not None:
+            require_number("collision.radius", self.radius, above=0, at_most=15)
+
+
+class Glauber:
+    """Densities in the transverse plane (1/fm^2), with the nuclei at x = +b/2 and -b/2 (fm)."""
+
+    def __init__(self, collision: Collision) -> None:
+        self.collision = collision
+        self._sigma = collision.sigma_nn * _FM2_PER_MB
+        radius = collision.radius or 1.12 * collision.A ** (1 / 3) - 0.86 * collision.A ** (-1 / 3)
+        self.reach = radius + _SKINS_TO_EDGE * collision.skin
+        self._s = np.linspace(0, 2 * self.reach, 1500)
+        z = np.linspace(0, 2 * self.reach, 300)
+        profile = 1 / (1 + np.exp((np.hypot(self._s[:, None], z) - radius) / collision.skin))
+        self._thickness = 2 * collision.density * np.trapezoid(profile, z)
+
+    def collision_density(self, b: ArrayLike, x: Floats, y: Floats) -> Floats:
+        one, other = self._thicknesses(b, x, y)
+        return self._sigma * one * other
+
+    def participant_density(self, b: ArrayLike, x: Floats, y: Floats) -> Floats:
+        one, other = self._thicknesses(b, x, y)
+        return one * self._chance_of_hit(other) + other * self._chance_of_hit(one)
+
+    def counts(self, b: ArrayLike) -> tuple[Floats, Floats]:
+        """N_part and N_coll at each impact parameter."""
+        b = np.atleast_1d(b)[:, None, None]
+        cell = self.reach / 36
+        y = cell * (np.arange(36) + 0.5)  # one quadrant; the midpoint rule converges fast here
+        x = cell * (np.arange(48)[:, None] + 0.5)
+        npart = 4 * cell**2 * self.participant_density(b, x, y).sum(axis=(1, 2))
+        return npart, 4 * cell**2 * self.collision_density(b, x, y).sum(axis=(1, 2))
+
+    def centrality(self, b: ArrayLike) -> Floats:
+        """The share of the inelastic cross section inside b, in %."""
+        grid, centrality, _, _ = self._profile
+        return np.asarray(np.interp(np.asarray(b, dtype=float), grid, centrality))
+
+    def class_means(self, low: float, high: float) -> tuple[float, float, float]:
+        """The mean b, N_part and N_coll of a centrality class, given in %."""
+        grid, centrality, npart, ncoll = self._profile
+        inside = low + (high - low) * (np.arange(2000) + 0.5) / 2000
+        b = np.interp(inside, centrality, grid)
+        means = [np.exp(np.interp(b, grid, np.log(count))).mean() for count in (npart, ncoll)]
+        return float(b.mean()), float(means[0]), float(means[1])
+
+    @cached_property
+    def _profile(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """b, and the centrality, N_part and N_coll there."""
+        coarse = np.linspace(0, 2 * self.reach, 140)
+        b = np.linspace(0, 2 * self.reach, 4000)
+        npart, ncoll = (np.exp(np.interp(b, coarse, np.log(n))) for n in self.counts(coarse))
+        slope = -b * np.expm1(-ncoll)
+        inside = np.concatenate([[0], np.cumsum(slope[1:] + slope[:-1])])
+        return b, 100 * inside / inside[-1], npart, ncoll
+
+    def _thicknesses(self, b: ArrayLike, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        one, other = (
+            np.interp(np.sqrt((x + side * np.asarray(b)) ** 2 + y**2), self._s, self._thickness)
+            for side in (-0.5, 0.5)
+        )
+        return one, other
+
+    def _chance_of_hit(self, thickness: Floats) -> Floats:
+        A = self.collision.A
+        return -np.expm1(A * np.log1p(-self._sigma * thickness / A))

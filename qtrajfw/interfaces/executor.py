@@ -1,0 +1,32 @@
+"""Where the work is done."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
+from typing import TypeVar
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+
+class Workers(ABC):
+    """Running workers."""
+
+    @abstractmethod
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Iterable[Task]
+    ) -> Iterator[tuple[Task, Outcome]]:
+        """Yield each task with its outcome, as they finish, and raise what `function` raises.
+
+        `function` may be large, so it should travel to a worker once. Tasks are small.
+        """
+
+    def call(self, function: Callable[[], Outcome]) -> Outcome:
+        """Call a function on a machine that does the work."""
+        return function()
+
+
+class Executor(ABC):
+    @abstractmethod
+    def start(self) -> AbstractContextManager[Workers]:
+        """Workers for one run. Leaving the context by an exception stops their work."""

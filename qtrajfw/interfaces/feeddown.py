@@ -1,0 +1,47 @@
+"""Decays of excited states after the medium."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtrajfw.physics.pair import STATES
+from qtrajfw.physics.units import Floats
+
+# Each observed state, and the state of `STATES` whose survival it shares
+OBSERVED_STATES = {
+    "1S": "1S",
+    "2S": "2S",
+    "chi_b0(1P)": "1P",
+    "chi_b1(1P)": "1P",
+    "chi_b2(1P)": "1P",
+    "3S": "3S",
+    "chi_b0(2P)": "2P",
+    "chi_b1(2P)": "2P",
+    "chi_b2(2P)": "2P",
+}
+
+
+@dataclass(frozen=True)
+class Decays:
+    """`branching[daughter, parent]`, with ones on its diagonal, and the `observed` pp cross
+    sections in any one unit. Both follow the order of `OBSERVED_STATES`."""
+
+    branching: Floats
+    observed: Floats
+
+    def direct(self) -> Floats:
+        """The cross sections before feed-down."""
+        return np.asarray(np.linalg.solve(self.branching, self.observed), dtype=float)
+
+    def matrix(self) -> Floats:
+        """M in R_AA = M S, an array [observed state, state]."""
+        shares = np.array([[ours == state for state in STATES] for ours in OBSERVED_STATES.values()])
+        return np.asarray((self.branching * self.direct()) @ shares / self.observed[:, None])
+
+
+class FeedDown(ABC):
+    """R_AA = F S sigma_direct / sigma_observed."""
+
+    @abstractmethod
+    def decays(self) -> Decays: ...

@@ -1,0 +1,111 @@
+"""A medium with geometry: a temperature field at each impact parameter."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtrajfw.errors import InputError, warn
+from qtrajfw.geometry.centrality import centrality_points
+from qtrajfw.geometry.glauber import Glauber
+from qtrajfw.geometry.paths import Paths, PathSampler
+from qtrajfw.interfaces.medium import Conditions, Ensemble, Medium
+from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.units import Floats
+
+_CHECK_BATCH = 4096
+
+
+class Field(ABC):
+    """T(tau, x, y, eta) at the impact parameter `b` (fm), with the nuclei at x = +-b/2."""
+
+    b: float
+
+    @abstractmethod
+    def times(self) -> Floats:
+        """The rising tau (fm) at which paths take T. They span the life of the medium, and lie
+        close enough together for T to be linear between them."""
+
+    @abstractmethod
+    def temperature(self, tau: Floats, x: Floats, y: Floats, eta: Floats) -> Floats:
+        """T in GeV. The arguments broadcast; tau, x and y are in fm."""
+
+    def peak(self, tau: Floats) -> Floats:
+        """The highest T at each time, roughly."""
+        grid = np.linspace(-10, 10, 41)
+        T = self.temperature(tau[:, None, None], grid[:, None], grid, np.zeros(()))
+        return np.asarray(T.max(axis=(1, 2)))
+
+    def may_refuse_paths(self) -> bool:
+        """Whether `temperature` can raise for a path. If so, a run first tries all its paths."""
+        return False
+
+
+@dataclass(frozen=True)
+class FieldMedium(Medium):
+    """A medium through which the core samples paths.
+
+    With `average=true`, each centrality point has one history: the mean T of its paths.
+    """
+
+    average: bool = False
+
+    @abstractmethod
+    def fields(self, conditions: Conditions) -> Sequence[Field]:
+        """A field for each centrality point."""
+
+    def class_edges(self) -> Sequence[float] | None:
+        """Edges in % of the centrality classes for which the fields with b > 0 stand, in
+        rising b. With None, each field stands for its own b."""
+        return None
+
+    def averaged(self) -> bool:
+        return self.average
+
+    def ensemble(self, conditions: Conditions) -> Ensemble:
+        fields = sorted(self.fields(conditions), key=lambda field: field.b)
+        return _SampledEnsemble(fields, self.class_edges(), conditions)
+
+
+class _SampledEnsemble(Ensemble):
+    def __init__(
+        self, fields: Sequence[Field], edges: Sequence[float] | None, conditions: Conditions
+    ) -> None:
+        glauber = Glauber(conditions.collision)
+        self.points = centrality_points(glauber, [field.b for field in fields], edges)
+        self._fields = fields
+        self._samplers = [
+            PathSampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
+        ]
+        self._times = [_times_from_onset(field, conditions.tau_med) for field in fields]
+        begins = max(field.times()[0] for field in fields)
+        if conditions.tau_med < begins * (1 - 1e-6):
+            warn(
+                f"tau_med={conditions.tau_med:g} fm is before the medium begins: "
+                f"the pair stays in vacuum until {begins:g} fm"
+            )
+
+    def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
+        paths = self._samplers[point].draw(first, count)
+        tau = self._times[point]
+        T = self._fields[point].temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
+        if not np.isfinite(T).all():
+            raise InputError(f"the medium at b = {self.points[point].b:g} fm gives a T of nan or inf")
+        T = np.broadcast_to(T, (count, len(tau))).ravel()
+        return paths, Histories(np.tile(tau, count), T, np.full(count, len(tau)))
+
+    def extremes(self) -> Histories:
+        tau = self._times[0]
+        return Histories.of((tau, self._fields[0].peak(tau)))
+
+    def check(self, paths_per_point: int) -> None:
+        for point, field in enumerate(self._fields):
+            if field.may_refuse_paths():
+                for first in range(0, paths_per_point, _CHECK_BATCH):
+                    self.draw(point, first, min(_CHECK_BATCH, paths_per_point - first))
+
+
+def _times_from_onset(field: Field, tau_med: float) -> Floats:
+    tau = np.asarray(field.times(), dtype=float)
+    return tau[max(np.searchsorted(tau, tau_med, side="right") - 1, 0) :]

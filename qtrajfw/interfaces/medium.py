@@ -1,0 +1,86 @@
+"""A medium: the source of temperature histories."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from qtrajfw.geometry.centrality import Point
+from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.paths import Paths, Sampling
+from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.units import Floats
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """What a medium is told of the run: it acts from `tau_med` (fm) on, above `T_f` (GeV)."""
+
+    T_f: float = 0.19
+    tau_med: float = 0.6
+    seed: int = 0
+    collision: Collision = field(default_factory=Collision)
+    sampling: Sampling = field(default_factory=Sampling)
+
+
+class Ensemble(ABC):
+    """The paths through a medium, by centrality point. It is pickled to the workers.
+
+    `sizes` has the number of paths at each point, or is None if any number can be drawn.
+    """
+
+    points: Sequence[Point]
+    sizes: Sequence[int] | None = None
+
+    @abstractmethod
+    def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
+        """The paths numbered from `first`. A path depends on its number, not on its batch."""
+
+    def extremes(self) -> Histories:
+        """The hottest and the longest histories there may be, for solvers to test on."""
+        return Histories.of()
+
+    def check(self, paths_per_point: int) -> None:
+        """Raise `InputError` now, if one of these paths would raise it later."""
+        return None
+
+
+class Medium(ABC):
+    """Most media are simpler to write as a `UniformMedium` or a `FieldMedium`."""
+
+    @abstractmethod
+    def ensemble(self, conditions: Conditions) -> Ensemble:
+        """Read and check what the medium needs."""
+
+    def averaged(self) -> bool:
+        """Whether to evolve one history at each point: the average over its paths."""
+        return False
+
+
+class FixedEnsemble(Ensemble):
+    """Given histories, with a (`Paths`, `Histories`) for each point."""
+
+    def __init__(self, points: Sequence[Point], members: Sequence[tuple[Paths, Histories]]) -> None:
+        self.points = points
+        self.sizes = [len(histories) for _, histories in members]
+        self._members = members
+
+    def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
+        paths, histories = self._members[point]
+        return paths[first : first + count], histories[first : first + count]
+
+
+class UniformMedium(Medium):
+    """A medium with no geometry: one history."""
+
+    @abstractmethod
+    def history(self, conditions: Conditions) -> tuple[Floats, Floats]:
+        """Rising tau (fm) and T (GeV), close enough together to be joined by straight lines."""
+
+    def ensemble(self, conditions: Conditions) -> Ensemble:
+        tau, T = self.history(conditions)
+        member = (Paths.unknown(1), Histories.of((np.asarray(tau), np.asarray(T))))
+        return FixedEnsemble([Point()], [member])

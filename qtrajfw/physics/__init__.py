@@ -1,0 +1,1 @@
+"""The model on plain arrays: lattice, operators, states and temperature histories."""

@@ -1,0 +1,83 @@
+"""The lowest eigenstates of the vacuum Hamiltonian, as a basis for dense matrices."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from qtrajfw.errors import InputError
+from qtrajfw.physics.dynamics import Dynamics
+from qtrajfw.physics.operators import Operator, Tridiagonal
+from qtrajfw.physics.pair import Pair, Sector
+from qtrajfw.physics.units import Complexes, Floats
+
+_EDGE_SHARE = 0.4  # the top part of the basis, in which waves fade out
+
+
+class Eigenbasis:
+    """`size` vacuum eigenstates in each sector, computed when first needed.
+
+    A wave that is driven to the top of a finite basis would reflect there and return as a slow
+    one. The top states therefore absorb, with a width that rises to twice the highest energy.
+    """
+
+    def __init__(self, dynamics: Dynamics, size: int) -> None:
+        self.dynamics = dynamics
+        points = dynamics.pair.lattice.points
+        self.size = min(size, points)
+        depth = np.maximum(0, 1 - (1 - np.arange(1, self.size + 1) / self.size) / _EDGE_SHARE)
+        self._edge_depth = depth if self.size < points else 0 * depth
+        self._solved: dict[Sector, tuple[Floats, Floats]] = {}
+        self._projected: dict[tuple[Tridiagonal, Sector, Sector], Floats] = {}
+
+    @staticmethod
+    def natural_size(pair: Pair) -> int:
+        """The number of states that reaches five times the Bohr momentum."""
+        return max(24, round(5.1 * pair.lattice.length / (np.pi * pair.bohr_radius)))
+
+    def energies(self, sector: Sector) -> Floats:
+        return self._solve(sector)[0]
+
+    def vectors(self, sector: Sector) -> Floats:
+        """The eigenstates as columns: an array [points, size]."""
+        return self._solve(sector)[1]
+
+    def encode(self, u: NDArray[Any], sector: Sector) -> Complexes:
+        """Rows of lattice values in this basis, faded out at its top: a sharp cut would ring."""
+        fade = np.cos(np.pi / 2 * self._edge_depth**1.5) ** 2
+        return np.asarray(u @ self.vectors(sector) * fade, dtype=np.complex128)
+
+    def project(self, matrix: Tridiagonal, target: Sector, source: Sector) -> Floats:
+        key = (matrix, target, source)
+        if key not in self._projected:
+            self._projected[key] = self.vectors(target).T @ matrix.apply(self.vectors(source).T).T
+        return self._projected[key]
+
+    def matrices(self, operator: Operator, batch: int, target: Sector, source: Sector) -> Complexes:
+        """An operator with `batch` values of each coefficient, as an array [batch, size, size]."""
+        stack = np.array([self.project(matrix, target, source) for matrix in operator.terms])
+        return np.tensordot(operator.coefficients(batch), stack, axes=1)
+
+    def hamiltonians(self, sector: Sector, T: ArrayLike) -> Complexes:
+        """H_eff at each temperature (0 is the vacuum), with the absorbing edge in the medium."""
+        T = np.atleast_1d(T)
+        matrices = self.matrices(self.dynamics.hamiltonian(*sector, T), len(T), sector, sector)
+        edge = np.diag(-1j * self.energies(sector)[-1] * self._edge_depth**3)
+        matrices[T > 0] += edge
+        return matrices
+
+    def _solve(self, sector: Sector) -> tuple[Floats, Floats]:
+        if sector not in self._solved:
+            from scipy.linalg import eigh_tridiagonal
+
+            lower, diagonal, upper = bands = self.dynamics.vacuum(*sector).bands()[0]
+            if bands.imag.any() or not np.allclose(lower[1:], upper[:-1]):
+                raise InputError("an eigenbasis needs a real, symmetric vacuum Hamiltonian")
+            self._solved[sector] = eigh_tridiagonal(
+                diagonal.real,
+                upper.real[:-1],
+                select="i",
+                select_range=(0, self.size - 1),
+                lapack_driver="stemr",
+            )
+        return self._solved[sector]

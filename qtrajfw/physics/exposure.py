@@ -1,0 +1,105 @@
+"""When, and at which temperature, the medium acts on each path. Times here are in 1/GeV."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.units import HBARC, Bools, Floats, Ints
+
+
+class Spans(NamedTuple):
+    """The stretches of time in which the medium acts, ordered by path and time."""
+
+    path: Ints
+    start: Floats
+    end: Floats
+
+
+class Exposure:
+    """Histories cut to where tau >= `tau_med` (fm) and T > `T_f` (GeV).
+
+    `first` and `last` hold, for each path, the time when it first meets the medium and the time
+    when it leaves for good. Both are 0 for a path that never meets it.
+    """
+
+    def __init__(self, histories: Histories, T_f: float, tau_med: float) -> None:
+        self.T_f = T_f
+        self.onset = tau_med / HBARC
+        self._time = histories.tau / HBARC
+        self._T = histories.T
+        self._path = np.repeat(np.arange(len(histories)), histories.counts)
+        # All paths share one axis, a stride apart, so that one search serves a whole batch.
+        self._stride = 2.0 ** np.ceil(np.log2(2 * np.abs(self._time).max(initial=0) + 2))
+        self._axis = self._time + self._stride * self._path
+        self.spans = self._find_spans()
+        self.first = np.zeros(len(histories))
+        self.last = np.zeros(len(histories))
+        np.maximum.at(self.last, self.spans.path, self.spans.end)
+        met, earliest = np.unique(self.spans.path, return_index=True)
+        self.first[met] = self.spans.start[earliest]
+
+    def __len__(self) -> int:
+        return len(self.last)
+
+    def is_hot(self, path: ArrayLike, time: ArrayLike) -> Bools:
+        position = np.add(time, self._stride * np.asarray(path))
+        in_span = np.searchsorted(self._edges, position, side="right") % 2 == 1
+        return np.asarray(in_span & np.less(time, self._stride / 2))
+
+    def temperature(self, path: ArrayLike, time: ArrayLike) -> Floats:
+        """T in GeV where the medium acts, and 0 where the pair is in vacuum."""
+        return np.where(self.is_hot(path, time), self.hot_temperature(path, time), 0.0)
+
+    def hot_temperature(self, path: ArrayLike, time: ArrayLike) -> Floats:
+        """T in GeV, for times that are known to lie in a span."""
+        return np.maximum(self._along(self._T, path, time), self.T_f)
+
+    def variation(self, path: ArrayLike, time: ArrayLike) -> Floats:
+        """A running sum of |d(T^3)|, in GeV^3: its rise says how much the medium changes."""
+        return self._along(self._running_variation, path, time)
+
+    def peak(self) -> float:
+        """The highest temperature that acts on any path, or `T_f` if none does."""
+        inside = self._T[self.is_hot(self._path, self._time)]
+        ends = [self.hot_temperature(self.spans.path, edge) for edge in self.spans[1:]]
+        return float(np.concatenate([inside, *ends]).max(initial=self.T_f))
+
+    def _along(self, values: Floats, path: ArrayLike, time: ArrayLike) -> Floats:
+        position = np.add(time, self._stride * np.asarray(path))
+        if len(values) == 0:
+            return np.zeros(position.shape)
+        return np.asarray(np.interp(position, self._axis, values))
+
+    @cached_property
+    def _edges(self) -> Floats:
+        offset = self._stride * self.spans.path
+        return np.column_stack([self.spans.start + offset, self.spans.end + offset]).ravel()
+
+    @cached_property
+    def _running_variation(self) -> Floats:
+        cube = self._T * self._T * self._T
+        return np.cumsum(np.abs(np.diff(cube, prepend=cube[:1])))
+
+    def _find_spans(self) -> Spans:
+        hot = self._T > self.T_f
+        opens_path = np.diff(self._path, prepend=-1) != 0
+        closes_path = np.roll(opens_path, -1)
+        first = np.flatnonzero(hot & (opens_path | ~np.roll(hot, 1)))
+        last = np.flatnonzero(hot & (closes_path | ~np.roll(hot, -1)))
+        start = np.maximum(self._crossing(first, -1, opens_path), self.onset)
+        end = self._crossing(last, +1, closes_path)
+        lasts = end > start
+        return Spans(self._path[first][lasts], start[lasts], end[lasts])
+
+    def _crossing(self, hot_node: Ints, side: int, is_outermost: Bools) -> Floats:
+        """Where T passes T_f between each hot node and its cold neighbour, if it has one."""
+        time = self._time[hot_node]
+        crosses = ~is_outermost[hot_node]
+        hot = hot_node[crosses]
+        cold = hot + side
+        share = (self._T[hot] - self.T_f) / (self._T[hot] - self._T[cold])
+        time[crosses] += share * (self._time[cold] - self._time[hot])
+        return time

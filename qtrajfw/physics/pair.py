@@ -1,0 +1,63 @@
+"""The heavy quark pair: its constants, sectors and Coulomb states."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from qtrajfw.errors import require_number
+from qtrajfw.physics.lattice import Lattice
+from qtrajfw.physics.units import C_F, Floats
+
+
+class Color(IntEnum):
+    SINGLET = 0
+    OCTET = 1
+
+
+class Sector(NamedTuple):
+    """The colour and the angular momentum l, which only a jump changes."""
+
+    color: Color
+    ell: int
+
+
+STATES = ("1S", "2S", "3S", "1P", "2P")
+_HYDROGEN_N_L = ((1, 0), (2, 0), (3, 0), (2, 1), (3, 1))
+STATE_ELLS = np.array([ell for _, ell in _HYDROGEN_N_L])
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Two quarks of `mass` (GeV) with the coupling `alpha_s`, on a lattice."""
+
+    mass: float = 4.73
+    alpha_s: float = 0.467989
+    lattice: Lattice = field(default_factory=Lattice)
+
+    def __post_init__(self) -> None:
+        require_number("mass", self.mass, above=0)
+        require_number("alpha_s", self.alpha_s, above=0)
+
+    @property
+    def bohr_radius(self) -> float:
+        """a0 = 2 / (C_F alpha_s M), in 1/GeV."""
+        return 2 / (C_F * self.alpha_s * self.mass)
+
+    @property
+    def binding_energy(self) -> float:
+        """E = 1 / (M a0^2) of the 1S, in GeV."""
+        return 1 / (self.mass * self.bohr_radius**2)
+
+    def coulomb_states(self) -> Floats:
+        """The analytic u(r) of `STATES`, normalised on the lattice: an array [5, points]."""
+        from scipy.special import eval_genlaguerre
+
+        waves = []
+        for n, ell in _HYDROGEN_N_L:
+            rho = 2 * self.lattice.radii / (n * self.bohr_radius)
+            wave = rho ** (ell + 1) * np.exp(-rho / 2)
+            wave *= eval_genlaguerre(n - ell - 1, 2 * ell + 1, rho)
+            waves.append(wave / np.linalg.norm(wave))
+        return np.array(waves)
