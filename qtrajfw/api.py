@@ -1,7 +1,118 @@
-import pluggy; hookimpl=pluggy.HookimplMarker("qtrajfw")
-from qtrajfw.physics.units import *
-from qtrajfw.physics.pair import *
-from qtrajfw.physics.operators import *
-from qtrajfw.interfaces.order import *
-from qtrajfw.interfaces.kappa import *
-from qtrajfw.errors import *
+"""All that a plugin or a notebook may import. Names that are not listed here may change."""
+
+from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, warn
+from qtrajfw.files.atomic import atomic_path
+from qtrajfw.files.hydro import read_hydro
+from qtrajfw.files.limits import require_size
+from qtrajfw.files.tables import Column, TextTable, read_table
+from qtrajfw.files.text import decode, parse_number, read_text
+from qtrajfw.geometry.centrality import Point, centrality_points
+from qtrajfw.geometry.glauber import Collision, Glauber
+from qtrajfw.geometry.paths import Paths, Sampling
+from qtrajfw.hooks import hookimpl
+from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Evolution, Solver, Tally, Ticket, Timeline
+from qtrajfw.interfaces.executor import Executor, Workers
+from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays, FeedDown
+from qtrajfw.interfaces.field import Field, FieldMedium
+from qtrajfw.interfaces.initial import InitialCondition, Start
+from qtrajfw.interfaces.kappa import ConstantKappa, Kappa
+from qtrajfw.interfaces.medium import Conditions, Ensemble, FixedEnsemble, Medium, UniformMedium
+from qtrajfw.interfaces.order import Bath, Channel, Order
+from qtrajfw.interfaces.propagator import LatticeStepper, Problem, Propagator, Stepper, Substitute
+from qtrajfw.interfaces.reader import Reader, ReadOptions, Table
+from qtrajfw.interfaces.tracker import Entry, Metric, Report, Tracker
+from qtrajfw.machine import allotted_cores, require_memory
+from qtrajfw.physics.dynamics import Dynamics
+from qtrajfw.physics.eigenbasis import Eigenbasis
+from qtrajfw.physics.exposure import Exposure
+from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.lattice import Lattice
+from qtrajfw.physics.operators import Operator, Tridiagonal
+from qtrajfw.physics.pair import STATE_ELLS, STATES, Color, Pair, Sector
+from qtrajfw.physics.units import C_F, HBARC, N_C, Bools, Complexes, Floats, Ints
+from qtrajfw.physics.waves import Waves
+from qtrajfw.registry import create
+
+__all__ = [
+    "Bath",
+    "Bools",
+    "C_F",
+    "Channel",
+    "Collision",
+    "Color",
+    "Column",
+    "Complexes",
+    "Conditions",
+    "ConstantKappa",
+    "Decays",
+    "Dynamics",
+    "Eigenbasis",
+    "Ensemble",
+    "Entry",
+    "Evolution",
+    "Executor",
+    "Exposure",
+    "FeedDown",
+    "Field",
+    "FieldMedium",
+    "FixedEnsemble",
+    "Floats",
+    "Glauber",
+    "HBARC",
+    "Histories",
+    "InitialCondition",
+    "InputError",
+    "Ints",
+    "Kappa",
+    "Lattice",
+    "LatticeStepper",
+    "Medium",
+    "Metric",
+    "N_C",
+    "OBSERVED_STATES",
+    "Operator",
+    "Order",
+    "Pair",
+    "Paths",
+    "Point",
+    "Problem",
+    "Propagator",
+    "ReadOptions",
+    "Reader",
+    "Report",
+    "RunWarning",
+    "STATES",
+    "STATE_ELLS",
+    "Sampling",
+    "Sector",
+    "Solver",
+    "Start",
+    "Stepper",
+    "Substitute",
+    "TIMELINE_QUANTITIES",
+    "Table",
+    "Tally",
+    "TextTable",
+    "Ticket",
+    "Timeline",
+    "Tracker",
+    "Tridiagonal",
+    "UniformMedium",
+    "Waves",
+    "Workers",
+    "allotted_cores",
+    "atomic_path",
+    "centrality_points",
+    "create",
+    "decode",
+    "hookimpl",
+    "parse_number",
+    "read_hydro",
+    "read_table",
+    "read_text",
+    "require_choice",
+    "require_memory",
+    "require_number",
+    "require_size",
+    "warn",
+]

@@ -22,18 +22,20 @@ class Exposure:
     """Histories cut to where tau >= `tau_med` (fm) and T > `T_f` (GeV).
 
     `first` and `last` hold, for each path, the time when it first meets the medium and the time
-    when it leaves for good. Both are 0 for a path that never meets it.
+    when it leaves for good. Both are 0 for a path that never meets it. The nodes of path p are
+    `node_time` and `node_T` from `node_offsets[p]` up to `node_offsets[p + 1]`.
     """
 
     def __init__(self, histories: Histories, T_f: float, tau_med: float) -> None:
         self.T_f = T_f
         self.onset = tau_med / HBARC
-        self._time = histories.tau / HBARC
-        self._T = histories.T
+        self.node_time = histories.tau / HBARC
+        self.node_T = histories.T
+        self.node_offsets = np.concatenate([[0], np.cumsum(histories.counts)])
         self._path = np.repeat(np.arange(len(histories)), histories.counts)
         # All paths share one axis, a stride apart, so that one search serves a whole batch.
-        self._stride = 2.0 ** np.ceil(np.log2(2 * np.abs(self._time).max(initial=0) + 2))
-        self._axis = self._time + self._stride * self._path
+        self._stride = 2.0 ** np.ceil(np.log2(2 * np.abs(self.node_time).max(initial=0) + 2))
+        self._axis = self.node_time + self._stride * self._path
         self.spans = self._find_spans()
         self.first = np.zeros(len(histories))
         self.last = np.zeros(len(histories))
@@ -55,15 +57,16 @@ class Exposure:
 
     def hot_temperature(self, path: ArrayLike, time: ArrayLike) -> Floats:
         """T in GeV, for times that are known to lie in a span."""
-        return np.maximum(self._along(self._T, path, time), self.T_f)
+        return np.maximum(self._along(self.node_T, path, time), self.T_f)
 
     def variation(self, path: ArrayLike, time: ArrayLike) -> Floats:
         """A running sum of |d(T^3)|, in GeV^3: its rise says how much the medium changes."""
         return self._along(self._running_variation, path, time)
 
+    @cached_property
     def peak(self) -> float:
         """The highest temperature that acts on any path, or `T_f` if none does."""
-        inside = self._T[self.is_hot(self._path, self._time)]
+        inside = self.node_T[self.is_hot(self._path, self.node_time)]
         ends = [self.hot_temperature(self.spans.path, edge) for edge in self.spans[1:]]
         return float(np.concatenate([inside, *ends]).max(initial=self.T_f))
 
@@ -80,11 +83,11 @@ class Exposure:
 
     @cached_property
     def _running_variation(self) -> Floats:
-        cube = self._T * self._T * self._T
+        cube = self.node_T * self.node_T * self.node_T
         return np.cumsum(np.abs(np.diff(cube, prepend=cube[:1])))
 
     def _find_spans(self) -> Spans:
-        hot = self._T > self.T_f
+        hot = self.node_T > self.T_f
         opens_path = np.diff(self._path, prepend=-1) != 0
         closes_path = np.roll(opens_path, -1)
         first = np.flatnonzero(hot & (opens_path | ~np.roll(hot, 1)))
@@ -96,10 +99,10 @@ class Exposure:
 
     def _crossing(self, hot_node: Ints, side: int, is_outermost: Bools) -> Floats:
         """Where T passes T_f between each hot node and its cold neighbour, if it has one."""
-        time = self._time[hot_node]
+        time = self.node_time[hot_node]
         crosses = ~is_outermost[hot_node]
         hot = hot_node[crosses]
         cold = hot + side
-        share = (self._T[hot] - self.T_f) / (self._T[hot] - self._T[cold])
-        time[crosses] += share * (self._time[cold] - self._time[hot])
+        share = (self.node_T[hot] - self.T_f) / (self.node_T[hot] - self.node_T[cold])
+        time[crosses] += share * (self.node_time[cold] - self.node_time[hot])
         return time

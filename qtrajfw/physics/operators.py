@@ -90,6 +90,16 @@ class Operator:
         stack = np.array([matrix.bands for matrix in self.terms])
         return np.tensordot(self.coefficients(batch), stack, axes=1)
 
+    def expectation(self, waves: Complexes) -> Complexes:
+        """<u|O|u> for each row of `waves`."""
+        if not self.terms:
+            return np.zeros(len(waves), dtype=np.complex128)
+        lower, diagonal, upper = np.array([matrix.bands for matrix in self.terms]).swapaxes(0, 1)
+        hop = waves[:, :-1].conj() * waves[:, 1:]
+        terms = (waves.real**2 + waves.imag**2) @ diagonal.T
+        terms = terms + hop @ upper[:, :-1].T + (hop @ lower[:, 1:].T).conj()
+        return np.asarray((self.coefficients(len(waves)) * terms).sum(axis=1))
+
     def apply(self, waves: NDArray[Any]) -> Complexes:
         """The operator times each row of `waves`, an array [batch, points]."""
         if not self.terms:

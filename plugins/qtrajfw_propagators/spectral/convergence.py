@@ -25,7 +25,7 @@ def converged_survival(problem: Problem) -> SpectralSurvival:
 
 def converged_stepper(problem: Problem) -> SpectralStepper:
     """For what jumps add, which is small and sampled, so that shorter ladders of steps do."""
-    first = Resolution(_first_states(problem), halvings=5, panel_width=0.3, step_tolerance=1e-3)
+    first = Resolution(_first_states(problem), halvings=7, panel_width=0.3, step_tolerance=1e-3)
     resolution, _ = _refine(problem, first, agree_within=1.0)
     return SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
 
@@ -54,7 +54,7 @@ def _refine(
 
 def _require_small(problem: Problem, resolution: Resolution) -> None:
     states = min(resolution.states, problem.dynamics.pair.lattice.points)
-    size = table_bytes(resolution, problem.pilot.T_f, problem.pilot.peak())
+    size = table_bytes(resolution, problem.pilot.T_f, problem.pilot.peak)
     if size * (states / resolution.states) ** 2 > _LARGEST_TABLE:
         raise InputError(
             f"propagator=spectral cannot show that it has converged for these settings: the "

@@ -1,0 +1,49 @@
+"""Crank-Nicolson on the processor's vector units. See docs/methods.md."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtrajfw.api import (
+    Complexes,
+    Dynamics,
+    Exposure,
+    Floats,
+    Ints,
+    LatticeStepper,
+    Propagator,
+    Waves,
+)
+from qtrajfw_propagators.packing import Packer, terms_by_band
+
+
+@dataclass(frozen=True)
+class CpuPropagator(Propagator):
+    """Crank-Nicolson on the full lattice, eight wave functions at a time on each core."""
+
+    default_paths = 1152
+    batch_paths = 48
+
+    def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
+        return CpuStepper(dynamics)
+
+
+class CpuStepper(LatticeStepper):
+    def __init__(self, dynamics: Dynamics) -> None:
+        super().__init__(dynamics)
+        self._packer = Packer(dynamics)
+
+    def take_steps(
+        self, waves: Waves, exposure: Exposure, first: Ints, count: Ints, floor: Floats
+    ) -> tuple[Complexes, Ints]:
+        from qtrajfw_propagators.cpu import kernel  # Numba takes a second to import
+
+        u, taken = np.array(waves.u, order="C"), np.zeros_like(count)
+        if count.max(initial=0) > 0:
+            medium, orders = self._packer.pack(waves, exposure, first, count, floor)
+            terms = terms_by_band(self._packer.bands)
+            longest_first = np.argsort(-count, kind="stable")[: np.count_nonzero(count > 0)]
+            rows = kernel.fold(self._packer.bands, *terms)
+            work = kernel.workspace(len(rows))
+            kernel.evolve(u, taken, longest_first, medium, orders, rows, *terms, work)
+        return u, taken
