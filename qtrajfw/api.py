@@ -1,7 +1,8 @@
 """All that a plugin or a notebook may import. Names that are not listed here may change."""
 
 from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, warn
-from qtrajfw.files.atomic import atomic_path
+from qtrajfw.files.hdf5 import open_hdf5, read_dataset
+from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.hydro import read_hydro
 from qtrajfw.files.limits import require_size
 from qtrajfw.files.tables import Column, TextTable, read_table
@@ -29,7 +30,7 @@ from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.operators import Operator, Tridiagonal
 from qtrajfw.physics.pair import STATE_ELLS, STATES, Color, Pair, Sector
-from qtrajfw.physics.units import C_F, HBARC, N_C, Bools, Complexes, Floats, Ints
+from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
 from qtrajfw.registry import create
 
@@ -101,7 +102,11 @@ __all__ = [
     "Waves",
     "Workers",
     "allotted_cores",
-    "atomic_path",
+    "open_hdf5",
+    "read_dataset",
+    "TEMPERATURE",
+    "temperatures",
+    "HOTTEST",
     "centrality_points",
     "create",
     "decode",

@@ -1,5 +1,6 @@
 """What this process may use of the machine."""
 
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -16,6 +17,7 @@ def allotted_cores() -> int:
     return int(cpu_count())
 
 
+@cache
 def usable_memory() -> int:
     """Bytes of memory: the machine's, or the container's if that is less."""
     limits = [int(psutil.virtual_memory().total)]

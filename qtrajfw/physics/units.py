@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 HBARC = 0.197326938  # GeV fm
+HOTTEST = 5.0  # GeV: a higher temperature is taken for a mistake in the unit
 N_C = 3
 C_F = (N_C**2 - 1) / (2 * N_C)
 

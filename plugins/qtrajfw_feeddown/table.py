@@ -1,0 +1,62 @@
+"""A user's own cross sections and branching fractions."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from qtrajfw.api import OBSERVED_STATES, Column, Decays, FeedDown, InputError, read_table
+
+_NAMES = list(OBSERVED_STATES)
+_COLUMNS = [
+    Column("state", ("parent",), text=True),
+    Column(
+        "sigma",
+        ("cross section", "sigma observed", "observed"),
+        {"nb": 1.0, "pb": 1e-3, "ub": 1e3, "µb": 1e3, "mb": 1e6},
+    ),
+    *(
+        Column(name, (f"to {name}", f"br {name}"), {"%": 0.01, "percent": 0.01}, required=False)
+        for name in _NAMES
+    ),
+]
+
+
+@dataclass(frozen=True)
+class TableFeedDown(FeedDown):
+    """Your own table: a row for each state, with its pp cross section and its decays."""
+
+    path: str
+
+    def decays(self) -> Decays:
+        table = read_table(Path(self.path).expanduser(), _COLUMNS, strict=True)
+        known = [_plain(name) for name in _NAMES]
+        states = [_plain(name) for name in table.texts["state"]]
+        table.require([s in known for s in states], f"the state is none of {', '.join(_NAMES)}")
+        table.require([s not in states[:i] for i, s in enumerate(states)], "the state is repeated")
+        if missing := [name for name in _NAMES if _plain(name) not in states]:
+            raise InputError(f"{table.source}: no row for {', '.join(missing)}")
+        table.require(table.numbers["sigma"] > 0, "sigma must be positive")
+
+        fractions = np.nan_to_num(np.column_stack([table.numbers[name] for name in _NAMES]))
+        itself = np.array([[state == name for name in known] for state in states])
+        table.require(np.isin(fractions[itself], (0, 1)), "a state cannot decay to itself")
+        fractions[itself] = 0
+        table.require(
+            (fractions >= 0).all(axis=1) & (fractions.sum(axis=1) <= 1),
+            "branching fractions must be positive and add up to at most 1. "
+            "For percentages, write [%] after the column's name",
+        )
+        rows = [states.index(name) for name in known]
+        if np.linalg.matrix_power(fractions[rows], len(rows)).any():
+            raise InputError(f"{table.source}: the decays form a loop")
+        decays = Decays((fractions + itself)[rows].T, table.numbers["sigma"][rows])
+        direct = decays.direct()[[known.index(state) for state in states]]
+        table.require(direct >= 0, "feed-down alone exceeds this state's sigma")
+        return decays
+
+
+def _plain(name: str) -> str:
+    plain = re.sub(r"[^a-z0-9]", "", name.lower().replace("χ", "chi"))  # noqa: RUF001
+    return re.sub(r"^(upsilon|ups|y)", "", plain)

@@ -1,0 +1,84 @@
+"""T(tau, x, y, eta) from a table, linear along each axis."""
+
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+
+from qtrajfw.api import Conditions, Field, Floats, InputError, Table
+
+_LONGEST_INTERVAL = 0.11  # fm: a path crosses a fraction of a cell between two samples
+
+
+class TableField(Field):
+    def __init__(self, source: Path, table: Table, conditions: Conditions) -> None:
+        if table.b is None:
+            raise InputError(f"{source} does not hold its impact parameter: set medium.b (fm)")
+        self.b = table.b
+        self._source = source
+        self._T_f, self._tau_med = conditions.T_f, conditions.tau_med
+        self._unit = table.unit
+        floor = table.unit * min(float(frame.min()) for frame in table.T)
+        # Keep only the rapidities that paths reach.
+        reach = conditions.sampling.y_max
+        low = max(np.searchsorted(table.eta, -reach, side="right") - 1, 0)
+        slab = slice(low, np.searchsorted(table.eta, reach) + 1)
+        self._axes = (table.tau, table.x, table.y, table.eta[slab])
+        self._is_boost_invariant = len(table.eta) == 1
+        self._T = np.ascontiguousarray(table.T[..., slab])
+        if self._T_f <= floor:
+            raise InputError(
+                f"T_f={self._T_f:g} is not above the floor of {source}, {floor:.4g} GeV: "
+                "raise T_f, or use a table that reaches lower and further out"
+            )
+
+    def times(self) -> Floats:
+        tau = self._axes[0]
+        pieces = [
+            np.linspace(a, b, int(np.ceil((b - a) / _LONGEST_INTERVAL)), endpoint=False)
+            for a, b in pairwise(tau)
+        ]
+        return np.concatenate([*pieces, tau[-1:]])
+
+    def peak(self, tau: Floats) -> Floats:
+        return np.asarray(np.interp(tau, self._axes[0], self._unit * self._T.max(axis=(1, 2, 3))))
+
+    def may_refuse_paths(self) -> bool:
+        T, eta = self._T, self._axes[3]
+        rim = [T[-1], T[:, 0], T[:, -1], T[:, :, 0], T[:, :, -1]]
+        if not self._is_boost_invariant and (len(eta) > 1 or eta[0] != 0):
+            rim += [T[..., 0], T[..., -1]]
+        return bool(self._unit * max(side.max() for side in rim) > self._T_f)
+
+    def temperature(self, tau: Floats, x: Floats, y: Floats, eta: Floats) -> Floats:
+        from scipy.ndimage import map_coordinates
+
+        if self._is_boost_invariant:
+            eta = np.full(np.shape(eta), self._axes[3][0])
+        place = (tau, x, y, eta)
+        varying = 4 if len(self._axes[3]) > 1 else 3
+        indices = np.broadcast_arrays(*map(_fractional_index, place, self._axes))[:varying]
+        values = self._T if varying == 4 else self._T[..., 0]
+        T = self._unit * map_coordinates(values, indices, np.float64, order=1, mode="nearest")
+        if self.may_refuse_paths():
+            self._refuse_hot_exits(place, T)
+        return np.asarray(T)  # beyond the rim it is the rim's T, which is below T_f
+
+    def _refuse_hot_exits(self, place: tuple[Floats, ...], T: Floats) -> None:
+        acts = (T > self._T_f) & (place[0] >= self._tau_med)
+        for name, values, axis in zip(("tau", "x", "y", "eta"), place, self._axes, strict=True):
+            beyond = values >= axis[-1] if name == "tau" else (values < axis[0]) | (values > axis[-1])
+            if (leaves := acts & beyond).any():
+                raise InputError(
+                    f"a path leaves {self._source} at the end of its {name} axis ({axis[0]:g} to "
+                    f"{axis[-1]:g}) while still hot, at T = {T[leaves].max():.3f} GeV > T_f: the "
+                    "table is too small. Use a larger table, or "
+                    + ("a lower sampling.y_max" if name == "eta" else "a higher T_f")
+                )
+
+
+def _fractional_index(values: Floats, axis: Floats) -> Floats:
+    steps = np.diff(axis)
+    if len(steps) and np.ptp(steps) < 1e-6 * steps[0]:
+        return np.asarray((values - axis[0]) * (len(steps) / (axis[-1] - axis[0])))
+    return np.asarray(np.interp(values, axis, np.arange(len(axis))))

@@ -1,0 +1,84 @@
+"""Our own two layouts."""
+
+import zipfile
+import zlib
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtrajfw.api import InputError, Reader, ReadOptions, Table, open_hdf5, read_dataset
+from qtrajfw_readers.shared import require_room
+
+_FORMAT, _VERSION = "qtrajfw-medium", 1
+_ARRAYS = ("tau", "x", "y", "eta", "T", "b")
+_INTEGER_UNIT = 1e-4  # GeV
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, TokenError, SyntaxError)
+
+
+class Hdf5Reader(Reader):
+    """Our own HDF5 table, as the convert tool writes it."""
+
+    def recognises(self, path: Path) -> bool:
+        try:
+            with open_hdf5(path) as file:
+                return bool(file.attrs.get("format") == _FORMAT)
+        except InputError:
+            return False
+
+    def read(self, path: Path, options: ReadOptions) -> Table:
+        with open_hdf5(path) as file:
+            if (version := file.attrs.get("version")) != _VERSION:
+                raise InputError(f"{path} has format version {version}; this release reads {_VERSION}")
+            return _table(path, {n: read_dataset(file, n) for n in _ARRAYS if n in file}, 1.0)
+
+
+class NpzReader(Reader):
+    """NumPy's .npz with tau, x, y, eta, T and b, like the bundled tables."""
+
+    def recognises(self, path: Path) -> bool:
+        return path.suffix.lower() == ".npz" and path.is_file()
+
+    def read(self, path: Path, options: ReadOptions) -> Table:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                stored = [name for name in _ARRAYS if f"{name}.npy" in archive.namelist()]
+                arrays = {name: _read_array(path, archive, f"{name}.npy") for name in stored}
+        except InputError:
+            raise
+        except (*_DAMAGE, ValueError) as error:
+            raise InputError(f"{path} is damaged or not a plain .npz file: {error}") from None
+        is_integer = "T" in arrays and arrays["T"].dtype.kind in "iu"
+        return _table(path, arrays, _INTEGER_UNIT if is_integer else 1.0)
+
+
+def _read_array(path: Path, archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
+    npy = np.lib.format
+    with archive.open(name) as member:
+        is_first_version = npy.read_magic(member) == (1, 0)
+        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+        shape, _, dtype = read_header(member)
+    if dtype.kind not in "iuf":
+        raise InputError(f"{path}: {name} does not hold plain numbers")
+    require_room(path, shape, dtype.itemsize)
+    with archive.open(name) as member:
+        return npy.read_array(member, allow_pickle=False)
+
+
+def _table(path: Path, arrays: dict[str, NDArray[Any]], unit: float) -> Table:
+    if "T" in arrays and arrays["T"].ndim == 3:
+        arrays |= {"T": arrays["T"][..., None], "eta": np.zeros(1)}
+    if missing := [name for name in _ARRAYS[:5] if name not in arrays]:
+        raise InputError(f"{path} lacks {', '.join(missing)}")
+    if "b" in arrays and arrays["b"].size != 1:
+        raise InputError(f"{path}: b must be one number")
+    tau, x, y, eta = (_decimals(arrays[name]) for name in _ARRAYS[:4])
+    T = arrays["T"].astype(np.float32) if arrays["T"].dtype == np.float16 else arrays["T"]
+    return Table(tau, x, y, eta, T, unit, _decimals(arrays["b"]).item() if "b" in arrays else None)
+
+
+def _decimals(values: NDArray[Any]) -> NDArray[np.float64]:
+    """2.32 for the float32 next to it."""
+    return np.asarray(values.astype(str) if values.dtype == np.float32 else values, dtype=float)

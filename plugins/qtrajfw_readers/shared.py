@@ -1,0 +1,34 @@
+"""What several readers need."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qtrajfw.api import InputError, require_memory, require_size
+
+
+def require_room(source: Path, shape: Sequence[int], bytes_per_cell: int = 4) -> None:
+    cells = math.prod(map(float, shape))
+    require_size(source, cells, "cells")
+    require_memory(f"the table in {source}", cells * bytes_per_cell)
+
+
+def empty_table(source: Path, shape: Sequence[int]) -> NDArray[np.float32]:
+    require_room(source, shape)
+    return np.zeros(shape, dtype=np.float32)
+
+
+def named_file(path: Path, pattern: str) -> Path | None:
+    """The file itself if its name fits, or the only such file in the folder."""
+    found = list(path.glob(pattern)) if path.is_dir() else [path] * path.match(pattern)
+    return found[0] if len(found) == 1 and found[0].is_file() else None
+
+
+def require_rows(holds: NDArray[Any], source: Path, unit: str, first: int, message: str) -> None:
+    """Refuse the first line or record, counted from `first`, for which `holds` is false."""
+    if not holds.all():
+        raise InputError(f"{source}, {unit} {first + int(np.argmin(holds))}: {message}")

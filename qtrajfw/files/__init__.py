@@ -1,0 +1,1 @@
+"""Reading and writing files: the parts that every format shares."""

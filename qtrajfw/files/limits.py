@@ -1,0 +1,21 @@
+"""The sizes past which a file is refused. docs/files.md lists them."""
+
+from qtrajfw.errors import InputError
+
+# name: (the most that is accepted, its unit)
+LIMITS = {
+    "text": (256e6, "bytes"),
+    "yaml": (5e6, "bytes"),
+    "hydro": (200e9, "bytes"),
+    "cells": (10e9, "cells"),
+    "archive": (200e9, "bytes after decompression"),
+    "history": (20e6, "bytes"),
+    "histories": (10e6, "histories"),
+}
+
+
+def require_size(source: object, size: float, limit: str) -> None:
+    """Refuse `source` if its `size` exceeds the named entry of `LIMITS`."""
+    most, unit = LIMITS[limit]
+    if size > most:
+        raise InputError(f"{source} is too large: {size:.3g} {unit}, and the limit is {most:.3g}")
