@@ -2,16 +2,23 @@
 
 from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, warn
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
-from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.hydro import read_hydro
 from qtrajfw.files.limits import require_size
+from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.tables import Column, TextTable, read_table
 from qtrajfw.files.text import decode, parse_number, read_text
 from qtrajfw.geometry.centrality import Point, centrality_points
 from qtrajfw.geometry.glauber import Collision, Glauber
 from qtrajfw.geometry.paths import Paths, Sampling
 from qtrajfw.hooks import hookimpl
-from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Evolution, Solver, Tally, Ticket, Timeline
+from qtrajfw.interfaces.evolution import (
+    TIMELINE_QUANTITIES,
+    Evolution,
+    Solver,
+    Tally,
+    Ticket,
+    Timeline,
+)
 from qtrajfw.interfaces.executor import Executor, Workers
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays, FeedDown
 from qtrajfw.interfaces.field import Field, FieldMedium
@@ -35,9 +42,17 @@ from qtrajfw.physics.waves import Waves
 from qtrajfw.registry import create
 
 __all__ = [
+    "C_F",
+    "HBARC",
+    "HOTTEST",
+    "N_C",
+    "OBSERVED_STATES",
+    "STATES",
+    "STATE_ELLS",
+    "TEMPERATURE",
+    "TIMELINE_QUANTITIES",
     "Bath",
     "Bools",
-    "C_F",
     "Channel",
     "Collision",
     "Color",
@@ -59,7 +74,6 @@ __all__ = [
     "FixedEnsemble",
     "Floats",
     "Glauber",
-    "HBARC",
     "Histories",
     "InitialCondition",
     "InputError",
@@ -69,8 +83,6 @@ __all__ = [
     "LatticeStepper",
     "Medium",
     "Metric",
-    "N_C",
-    "OBSERVED_STATES",
     "Operator",
     "Order",
     "Pair",
@@ -82,15 +94,12 @@ __all__ = [
     "Reader",
     "Report",
     "RunWarning",
-    "STATES",
-    "STATE_ELLS",
     "Sampling",
     "Sector",
     "Solver",
     "Start",
     "Stepper",
     "Substitute",
-    "TIMELINE_QUANTITIES",
     "Table",
     "Tally",
     "TextTable",
@@ -102,16 +111,13 @@ __all__ = [
     "Waves",
     "Workers",
     "allotted_cores",
-    "open_hdf5",
-    "read_dataset",
-    "TEMPERATURE",
-    "temperatures",
-    "HOTTEST",
     "centrality_points",
     "create",
     "decode",
     "hookimpl",
+    "open_hdf5",
     "parse_number",
+    "read_dataset",
     "read_hydro",
     "read_table",
     "read_text",
@@ -119,5 +125,6 @@ __all__ = [
     "require_memory",
     "require_number",
     "require_size",
+    "temperatures",
     "warn",
 ]

@@ -3,7 +3,9 @@
 import difflib
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class InputError(ValueError):
@@ -15,7 +17,25 @@ class RunWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, RunWarning, stacklevel=2)
+    said, quietly = _collection.get() or ([], False)
+    if message not in said:
+        said.append(message)
+        if not quietly:
+            warnings.warn(message, RunWarning, stacklevel=2)
+
+
+_collection: ContextVar[tuple[list[str], bool] | None] = ContextVar("warnings", default=None)
+
+
+@contextmanager
+def collected_warnings(quietly: bool = False) -> Iterator[list[str]]:
+    """Lists what `warn` is told meanwhile, and says each message only once, or not at all."""
+    said: list[str] = []
+    token = _collection.set((said, quietly))
+    try:
+        yield said
+    finally:
+        _collection.reset(token)
 
 
 def require_number(

@@ -1,5 +1,6 @@
 """What this process may use of the machine."""
 
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 
@@ -8,6 +9,15 @@ import psutil
 from qtrajfw.errors import InputError
 
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Keeps BLAS to one thread: the cores belong to the workers."""
+    import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
+    from threadpoolctl import threadpool_limits
+
+    limits: AbstractContextManager[object] = threadpool_limits(1)
+    return limits
 
 
 def allotted_cores() -> int:

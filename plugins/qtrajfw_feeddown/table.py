@@ -58,5 +58,5 @@ class TableFeedDown(FeedDown):
 
 
 def _plain(name: str) -> str:
-    plain = re.sub(r"[^a-z0-9]", "", name.lower().replace("χ", "chi"))  # noqa: RUF001
+    plain = re.sub(r"[^a-z0-9]", "", name.lower().replace("χ", "chi"))
     return re.sub(r"^(upsilon|ups|y)", "", plain)

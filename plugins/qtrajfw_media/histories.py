@@ -77,7 +77,9 @@ class _GivenEnsemble(Ensemble):
             history = parse_history(source, text, unit)
             has_b.setdefault(not np.isnan(history.metadata[0]), source)
             if len(has_b) > 1:
-                raise InputError(f"{has_b[True]} has an impact parameter and {has_b[False]} has none")
+                raise InputError(
+                    f"{has_b[True]} has an impact parameter and {has_b[False]} has none"
+                )
             for store, values in zip((tau, T, metadata), history, strict=False):
                 store.frombytes(np.asarray(values).tobytes())
             offsets.append(len(tau))
@@ -86,7 +88,9 @@ class _GivenEnsemble(Ensemble):
             if len(is_qtraj) % 100 == 0:
                 require_memory(str(path), 64 * len(tau))  # here, in transit, and on two workers
         if not is_qtraj:
-            raise InputError(f"{path} holds no histories (files ending in .txt, .dat, .csv or .tsv)")
+            raise InputError(
+                f"{path} holds no histories (files ending in .txt, .dat, .csv or .tsv)"
+            )
         self._tau, self._T, self._offsets = np.asarray(tau), np.asarray(T), np.asarray(offsets)
         self._metadata = np.asarray(metadata).reshape(-1, len(METADATA))
         self._is_qtraj = np.array(is_qtraj)

@@ -20,7 +20,9 @@ from qtrajfw.api import (
 )
 
 METADATA = ("b", "x", "y", "rapidity", "pt", "phi")
-_TIME = Column("tau", ("time", "proper time", "τ"), {"fm": 1.0, "fm/c": 1.0, "1/GeV": HBARC, "GeV^-1": HBARC})
+_TIME = Column(
+    "tau", ("time", "proper time", "τ"), {"fm": 1.0, "fm/c": 1.0, "1/GeV": HBARC, "GeV^-1": HBARC}
+)
 _B_IN_NAME = re.compile(r"averageTemperature_(\d+(?:\.\d+)?)", re.IGNORECASE)
 _COUNT = re.compile(r"\s*(\d{1,9})[\s,;]*", re.ASCII)
 
@@ -94,7 +96,7 @@ def _qtraj_rows(source: str, lines: list[str], count_at: int) -> TextTable:
         is_clean = False
     if is_clean and (not body or len(rows) == body.count("\n") + 1):
         numbers = {"tau": rows[:, 0].copy(), "T": rows[:, 1].copy()}
-        table = TextTable(source, range(count_at + 2, len(lines) + 1), numbers, {}, frozenset())
+        table = TextTable(source, range(count_at + 2, len(lines) + 1), numbers, {})
     else:
         text = "\n" * (count_at + 1) + body
         table = read_table(source, [_TIME, TEMPERATURE], text=text, by_position=True)

@@ -26,6 +26,10 @@ class TableField(Field):
         self._axes = (table.tau, table.x, table.y, table.eta[slab])
         self._is_boost_invariant = len(table.eta) == 1
         self._T = np.ascontiguousarray(table.T[..., slab])
+        rim = [self._T[-1], self._T[:, 0], self._T[:, -1], self._T[:, :, 0], self._T[:, :, -1]]
+        covers_rapidities = self._is_boost_invariant or reach <= min(-table.eta[0], table.eta[-1])
+        hottest = table.unit * max(side.max() for side in rim)
+        self._has_hot_rim = bool(hottest > self._T_f) or not covers_rapidities
         if self._T_f <= floor:
             raise InputError(
                 f"T_f={self._T_f:g} is not above the floor of {source}, {floor:.4g} GeV: "
@@ -44,11 +48,7 @@ class TableField(Field):
         return np.asarray(np.interp(tau, self._axes[0], self._unit * self._T.max(axis=(1, 2, 3))))
 
     def may_refuse_paths(self) -> bool:
-        T, eta = self._T, self._axes[3]
-        rim = [T[-1], T[:, 0], T[:, -1], T[:, :, 0], T[:, :, -1]]
-        if not self._is_boost_invariant and (len(eta) > 1 or eta[0] != 0):
-            rim += [T[..., 0], T[..., -1]]
-        return bool(self._unit * max(side.max() for side in rim) > self._T_f)
+        return self._has_hot_rim
 
     def temperature(self, tau: Floats, x: Floats, y: Floats, eta: Floats) -> Floats:
         from scipy.ndimage import map_coordinates
@@ -60,14 +60,16 @@ class TableField(Field):
         indices = np.broadcast_arrays(*map(_fractional_index, place, self._axes))[:varying]
         values = self._T if varying == 4 else self._T[..., 0]
         T = self._unit * map_coordinates(values, indices, np.float64, order=1, mode="nearest")
-        if self.may_refuse_paths():
+        if self._has_hot_rim:
             self._refuse_hot_exits(place, T)
         return np.asarray(T)  # beyond the rim it is the rim's T, which is below T_f
 
     def _refuse_hot_exits(self, place: tuple[Floats, ...], T: Floats) -> None:
         acts = (T > self._T_f) & (place[0] >= self._tau_med)
         for name, values, axis in zip(("tau", "x", "y", "eta"), place, self._axes, strict=True):
-            beyond = values >= axis[-1] if name == "tau" else (values < axis[0]) | (values > axis[-1])
+            beyond = (
+                values >= axis[-1] if name == "tau" else (values < axis[0]) | (values > axis[-1])
+            )
             if (leaves := acts & beyond).any():
                 raise InputError(
                     f"a path leaves {self._source} at the end of its {name} axis ({axis[0]:g} to "

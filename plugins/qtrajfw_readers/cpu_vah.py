@@ -45,7 +45,9 @@ def _warn_of_gaps(folder: Path, tau: Floats) -> None:
     """The times are uneven by design, so a missing frame can only be suspected."""
     gaps = np.diff(tau)
     for index in np.flatnonzero(gaps[1:-1] > 1.8 * np.maximum(gaps[:-2], gaps[2:])) + 1:
-        warn(f"{folder}: a frame seems to be missing between {tau[index]:g} and {tau[index + 1]:g} fm")
+        warn(
+            f"{folder}: a frame seems to be missing between {tau[index]:g} and {tau[index + 1]:g} fm"
+        )
 
 
 def _read_frame(file: Path) -> Floats:
@@ -59,5 +61,7 @@ def _read_frame(file: Path) -> Floats:
         require_room(file, (nx, ny, neta), bytes_per_cell=200)
         parts = [rows for _, rows in blocks(text, file, 4, _FIRST_ROW)]
     if (found := sum(map(len, parts))) != nx * ny * neta:
-        raise InputError(f"{file}, lines 1 to 3: {nx * ny * neta} cells announced, but {found} follow")
+        raise InputError(
+            f"{file}, lines 1 to 3: {nx * ny * neta} cells announced, but {found} follow"
+        )
     return np.concatenate(parts).reshape(neta, ny, nx, 4).transpose(2, 1, 0, 3)

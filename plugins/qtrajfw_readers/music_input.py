@@ -33,7 +33,9 @@ def music_grid(folder: Path, stated: Mapping[str, float]) -> Grid:
     dtau = stated.get("dtau") or run.get("Delta_Tau", "dtau") * run.count(
         "output_evolution_every_N_timesteps", "dtau", default=1
     )
-    is_flat = stated["neta"] == 1 if "neta" in stated else run.get("boost_invariant", "neta", 1) != 0
+    is_flat = (
+        stated["neta"] == 1 if "neta" in stated else run.get("boost_invariant", "neta", 1) != 0
+    )
     eta = np.zeros(1) if is_flat else _axis("eta", run, stated)
     return Grid(tau0, dtau, _axis("x", run, stated), _axis("y", run, stated), eta)
 

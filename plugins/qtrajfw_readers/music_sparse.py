@@ -45,7 +45,9 @@ class MusicSparseReader(Reader):
         for _, records in _records(file, skip, int(header[15])):
             table[tuple(records[:, :4].astype(np.intp).T)] = records[:, _T_COLUMN]
         axes = zip((tau0, x0, y0, eta0), (dtau, dx, dy, deta), shape, strict=True)
-        tau, x, y, eta = (_decimal(start) + _decimal(step) * np.arange(n) for start, step, n in axes)
+        tau, x, y, eta = (
+            _decimal(start) + _decimal(step) * np.arange(n) for start, step, n in axes
+        )
         return Table(tau, x, y, eta if len(eta) > 1 else np.zeros(1), table)
 
 

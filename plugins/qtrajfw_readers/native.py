@@ -31,7 +31,9 @@ class Hdf5Reader(Reader):
     def read(self, path: Path, options: ReadOptions) -> Table:
         with open_hdf5(path) as file:
             if (version := file.attrs.get("version")) != _VERSION:
-                raise InputError(f"{path} has format version {version}; this release reads {_VERSION}")
+                raise InputError(
+                    f"{path} has format version {version}; this release reads {_VERSION}"
+                )
             return _table(path, {n: read_dataset(file, n) for n in _ARRAYS if n in file}, 1.0)
 
 

@@ -7,12 +7,18 @@ from pathlib import Path
 
 
 @contextmanager
-def atomic_path(path: Path) -> Iterator[Path]:
-    """A temporary path to write to. It takes the place of `path` if the block succeeds."""
+def atomic_path(path: Path, durable: bool = False) -> Iterator[Path]:
+    """A temporary path to write to. It takes the place of `path` if the block succeeds.
+
+    A `durable` file is on the disk by then, and outlasts a power cut.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         yield partial
+        if durable:
+            with partial.open("rb+") as written:
+                os.fsync(written.fileno())
         partial.replace(path)
     except OSError as error:
         if error.errno is None:

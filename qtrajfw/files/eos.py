@@ -43,7 +43,9 @@ def hotqcd() -> EquationOfState:
     upper = 95 * np.pi**2 / 180 - 8.7704 / t + 3.92 / t**2 + 0.3419 / t**4
     lower = 1 - 1.26 / t + 0.8425 / t**2 - 0.0475 / t**4
     p = (0.154 * t) ** 4 * (1 + np.tanh(3.8706 * (t - 0.9761))) / 2 * upper / lower
-    return EquationOfState("the HotQCD equation of state", (T * p.imag / 1e-20 - p.real) / HBARC**3, T)
+    return EquationOfState(
+        "the HotQCD equation of state", (T * p.imag / 1e-20 - p.real) / HBARC**3, T
+    )
 
 
 def read_eos(path: Path, unit: str | None = None) -> EquationOfState:

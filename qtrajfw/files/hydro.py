@@ -79,7 +79,9 @@ def _check(source: Path, table: Table) -> None:
         rises = np.isfinite(axis) & (np.diff(axis, prepend=-np.inf) > 0) & (np.abs(axis) < 1e4)
         if not rises.all():
             entry = int(np.argmin(rises))
-            raise InputError(f"{source}: {name} must rise, but its entry {entry} is {axis[entry]:g}")
+            raise InputError(
+                f"{source}: {name} must rise, but its entry {entry} is {axis[entry]:g}"
+            )
     if table.T.shape != (shape := tuple(map(len, axes.values()))):
         raise InputError(f"{source}: T has the shape {table.T.shape}, and its axes need {shape}")
     for tau, frame in zip(table.tau, table.T, strict=True):

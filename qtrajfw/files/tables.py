@@ -37,13 +37,14 @@ class Column:
 @dataclass(frozen=True)
 class TextTable:
     """The `numbers` and `texts` by column name, and the line of `source` that each row came from.
-    `stated_units` names the columns whose header gave a unit."""
+    `headers` has the columns that are there, as written; `stated_units` those with a unit."""
 
     source: str
     lines: Sequence[int]
     numbers: Mapping[str, Floats]
     texts: Mapping[str, Sequence[str]]
-    stated_units: frozenset[str]
+    headers: Mapping[str, str] = field(default_factory=dict)
+    stated_units: frozenset[str] = frozenset()
 
     def where(self, row: int) -> str:
         return f"{self.source}, line {self.lines[row]}"
@@ -101,7 +102,7 @@ def read_table(
 
 
 def _plain(name: str) -> str:
-    return re.sub(r"[\s_$\\{}^-]", "", name).casefold()
+    return re.sub(r"[\s_$\\{}^]|-(?=[^\W\d])", "", name).casefold()
 
 
 def _unit_if_named(cell: str, column: Column) -> str | None:
@@ -112,7 +113,9 @@ def _unit_if_named(cell: str, column: Column) -> str | None:
     if (bracketed := _BRACKETED_UNIT.fullmatch(cell)) and _plain(bracketed[1]) in names:
         return bracketed[2].strip()
     for unit in column.units:
-        if _plain(cell) in (n + link + _plain(unit) for n in names for link in ("", "/", "in", ",")):
+        if _plain(cell) in (
+            n + link + _plain(unit) for n in names for link in ("", "/", "in", ",")
+        ):
             return unit
     return None
 
@@ -146,7 +149,9 @@ def _by_header(lines: list[_Line], columns: Sequence[Column], source: object) ->
         body = [row for row in lines[index + 1 :] if not row.is_comment]
         if line.is_comment and body:  # it may be prose, or set out unlike the rows
             delimiter = cells.numeric_delimiter(body[0].text) or delimiter
-            if len(cells.without_trailing_blanks(cells.split(body[0].text, delimiter))) != len(header):
+            if len(cells.without_trailing_blanks(cells.split(body[0].text, delimiter))) != len(
+                header
+            ):
                 continue
         for name, found in places.items():
             if len(found) > 1:
@@ -198,7 +203,8 @@ def _parse(source: str, layout: _Layout, columns: Sequence[Column]) -> TextTable
         written += filled
     _refuse_thousands_separators(written)
     stated = frozenset(name for name, (_, unit) in layout.places.items() if unit)
-    return TextTable(source, lines, numbers, texts, stated)
+    headers = {name: layout.header[position] for name, (position, _) in layout.places.items()}
+    return TextTable(source, lines, numbers, texts, headers, stated)
 
 
 def _row(source: str, line: _Line, layout: _Layout) -> list[str]:
@@ -206,7 +212,9 @@ def _row(source: str, line: _Line, layout: _Layout) -> list[str]:
     if len(row) < len(layout.header) and cells.numeric_delimiter(line.text) == " ":
         row = line.text.split()  # spaces and tabs mixed
     if len(row) < len(layout.header) or any(row[len(layout.header) :]):
-        raise InputError(f"{source}, line {line.number}: expected {len(layout.header)} cells, got {len(row)}")
+        raise InputError(
+            f"{source}, line {line.number}: expected {len(layout.header)} cells, got {len(row)}"
+        )
     return row
 
 
@@ -214,7 +222,9 @@ def _factor(source: str, column: Column, unit: str) -> float:
     factors = {_plain(name): factor for name, factor in column.units.items()}
     if unit and _plain(unit) not in factors:
         known = ", ".join(column.units) or "none"
-        raise InputError(f"{source}: column {column.name} has the unit {unit!r}; known units: {known}")
+        raise InputError(
+            f"{source}: column {column.name} has the unit {unit!r}; known units: {known}"
+        )
     return factors.get(_plain(unit), 1.0)
 
 

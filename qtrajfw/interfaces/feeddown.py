@@ -36,7 +36,9 @@ class Decays:
 
     def matrix(self) -> Floats:
         """M in R_AA = M S, an array [observed state, state]."""
-        shares = np.array([[ours == state for state in STATES] for ours in OBSERVED_STATES.values()])
+        shares = np.array(
+            [[ours == state for state in STATES] for ours in OBSERVED_STATES.values()]
+        )
         return np.asarray((self.branching * self.direct()) @ shares / self.observed[:, None])
 
 

@@ -91,7 +91,9 @@ class _SampledEnsemble(Ensemble):
         tau = self._times[point]
         T = self._fields[point].temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
         if not np.isfinite(T).all():
-            raise InputError(f"the medium at b = {self.points[point].b:g} fm gives a T of nan or inf")
+            raise InputError(
+                f"the medium at b = {self.points[point].b:g} fm gives a T of nan or inf"
+            )
         T = np.broadcast_to(T, (count, len(tau))).ravel()
         return paths, Histories(np.tile(tau, count), T, np.full(count, len(tau)))
 

@@ -85,7 +85,9 @@ class LatticeStepper(Stepper):
     def advance(self, waves: Waves, exposure: Exposure, stop: Floats) -> Waves:
         return self.advance_to_norm(waves, exposure, stop, np.zeros(len(waves)))
 
-    def advance_to_norm(self, waves: Waves, exposure: Exposure, stop: Floats, floor: Floats) -> Waves:
+    def advance_to_norm(
+        self, waves: Waves, exposure: Exposure, stop: Floats, floor: Floats
+    ) -> Waves:
         """As `advance`, but a wave halts early when its squared norm falls below its `floor`."""
         dt = self.dynamics.pair.lattice.dt
         first = np.rint(waves.time / dt).astype(np.int64)

@@ -46,5 +46,7 @@ class CupyPropagator(Propagator):
                 "Run where nvidia-smi lists a device, or use propagator=cpu for the same method"
             )
         if self.device >= devices:
-            raise InputError(f"propagator.device={self.device}, but the GPUs are 0 to {devices - 1}")
+            raise InputError(
+                f"propagator.device={self.device}, but the GPUs are 0 to {devices - 1}"
+            )
         return None

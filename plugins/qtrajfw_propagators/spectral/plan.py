@@ -43,7 +43,12 @@ def plan_steps(
         enter = np.maximum(spans.start[span], start[rows])
         leave = np.minimum(spans.end[span], stop[rows])
         meets = leave > enter
-        rows, origin, enter, leave = rows[meets], spans.start[span[meets]], enter[meets], leave[meets]
+        rows, origin, enter, leave = (
+            rows[meets],
+            spans.start[span[meets]],
+            enter[meets],
+            leave[meets],
+        )
         plan += _drift(rows, enter - now[rows])
         # Ticks count from the span's start, so that consecutive plans join up exactly.
         begin, end = (np.rint((t - origin) / resolution.tick).astype(int) for t in (enter, leave))
@@ -77,7 +82,9 @@ def _hot_steps(
         length = tick * (1 << level[pending])
         on, time = path[owner[pending]], origin[owner[pending]] + tick * at[pending]
         change = exposure.variation(on, time + length) - exposure.variation(on, time)
-        split = pending[(length * change > resolution.step_tolerance) & (level[pending] > tail_level)]
+        split = pending[
+            (length * change > resolution.step_tolerance) & (level[pending] > tail_level)
+        ]
         level[split] -= 1
         pending = np.concatenate([split, len(owner) + np.arange(len(split))])
         at = np.concatenate([at, at[split] + (1 << level[split])])

@@ -39,7 +39,9 @@ class SpectralStepper(Stepper):
         advanced = np.empty_like(waves.u)
         for sector, rows in waves.by_sector():
             u = waves.u[rows]
-            plan = plan_steps(exposure, waves.path[rows], waves.time[rows], stop[rows], self._resolution)
+            plan = plan_steps(
+                exposure, waves.path[rows], waves.time[rows], stop[rows], self._resolution
+            )
             self.table(sector).follow(plan, u)
             advanced[rows] = u
         return replace(waves, u=advanced, time=stop)

@@ -52,7 +52,9 @@ class SpectralSurvival:
         plan = self._plan(exposure, paths)
         panels = {move.panel for move in plan if isinstance(move, Steps)}
         for run in self._runs:
-            run.compressed = compress(run.table, plan, run.entering(exposure.first[paths]), run.finals)
+            run.compressed = compress(
+                run.table, plan, run.entering(exposure.first[paths]), run.finals
+            )
             for panel in panels:
                 run.compressed.matrices(panel)  # once here, and not on each worker
 

@@ -1,0 +1,7 @@
+system: PbPb
+sqrt_s: 5.02  # TeV per nucleon pair
+A: 208
+sigma_nn: 67.6  # mb
+density: 0.17  # 1/fm^3
+skin: 0.54  # fm
+radius: null  # fm; null is 1.12 A^(1/3) - 0.86 A^(-1/3)

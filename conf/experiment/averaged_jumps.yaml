@@ -1,0 +1,5 @@
+# @package _global_
+# The paper's figure 3: with jumps.
+defaults:
+  - averaged_nlo
+  - override /evolution: jumps

@@ -1,0 +1,2 @@
+name: table
+path: ???  # see docs/files.md

@@ -1,0 +1,186 @@
+"""The Lindblad equation without sampling."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qtrajfw.api import (
+    STATE_ELLS,
+    STATES,
+    TIMELINE_QUANTITIES,
+    Color,
+    Eigenbasis,
+    Evolution,
+    Exposure,
+    Floats,
+    Problem,
+    Propagator,
+    Sector,
+    Solver,
+    Start,
+    Tally,
+    Ticket,
+    Timeline,
+    require_memory,
+    require_number,
+    warn,
+)
+from qtrajfw_evolutions.blocks import BlockEquation, as_real
+from qtrajfw_evolutions.timeline import MARKS, mark_times, timeline_of
+
+_NEGLIGIBLE = 1e-6  # an error in the survival
+_BYTES_PER_ELEMENT = 1200  # of the blocks of one l, with the step matrices
+
+
+class Truncation(NamedTuple):
+    states: int
+    l_max: int
+    step: float
+
+    def refined(self, axis: str) -> "Truncation":
+        finer = {
+            "states": round(4 * self.states / 3),
+            "l_max": self.l_max + max(2, self.l_max // 2),
+            "step": self.step / 1.6,
+        }
+        return self._replace(**{axis: finer[axis]})  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class LindbladEvolution(Evolution):
+    """The full equation as density matrices, with no sampling noise: for a few histories."""
+
+    states: int | None = None
+    l_max: int = 4
+    step: float = 0.2
+    tolerance: float = 0.02
+    refinements: int = 4
+
+    needs_few_histories = True
+
+    def __post_init__(self) -> None:
+        require_number("evolution.states", 8 if self.states is None else self.states, at_least=8)
+        require_number("evolution.l_max", self.l_max, at_least=1, at_most=1000)
+        require_number("evolution.step", self.step, at_least=1e-3)
+        require_number("evolution.tolerance", self.tolerance, above=0)
+        require_number("evolution.refinements", self.refinements, at_least=0)
+
+    def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        pair = problem.dynamics.pair
+        states = min(self.states or Eigenbasis.natural_size(pair), pair.lattice.points)
+        first = Truncation(
+            states, max(self.l_max, *(s.sector.ell for s in problem.starts)), self.step
+        )
+        _require_room(first.refined("states"))
+        return _LindbladSolver(self, first, problem, propagator)
+
+
+def _require_room(truncation: Truncation) -> None:
+    size = _BYTES_PER_ELEMENT * truncation.states**2 * (truncation.l_max + 1)
+    require_memory(f"evolution=lindblad with {truncation}", size)
+
+
+class _LindbladSolver(Solver):
+    """Each part is one start. The jumps' gain is added to the propagator's no-jump survival."""
+
+    def __init__(
+        self,
+        settings: LindbladEvolution,
+        first: Truncation,
+        problem: Problem,
+        propagator: Propagator,
+    ) -> None:
+        self._settings, self._first, self._problem = settings, first, problem
+        self._no_jumps = propagator.no_jump_solver(problem)
+
+    def parts(self, repeats: int) -> Sequence[int]:
+        return range(len(self._problem.starts))
+
+    def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:
+        starts = self._problem.starts
+        value, error = self._converge(starts[part], exposure)
+        timeline = np.zeros((2, len(starts), MARKS + 1, len(TIMELINE_QUANTITIES)))
+        timeline[:, part] = value[:, len(STATES) :], error[:, len(STATES) :]
+        return Tally(
+            no_jumps=self._no_jumps(exposure) if part == 0 else np.zeros(()),
+            gain=starts[part].weights * value[-1:, : len(STATES)],
+            truncation=starts[part].weights * error[-1:, : len(STATES)],
+            timeline=timeline,
+        )
+
+    def timeline(self, exposure: Exposure, tally: Tally) -> Timeline:
+        value, error = tally.timeline.copy()
+        share, trace = (TIMELINE_QUANTITIES.index(name) for name in ("singlet_share", "trace"))
+        error[..., share] += np.abs(1 - value[..., trace]) / 9  # one colour in nine of what is lost
+        return timeline_of(exposure, value, error)
+
+    def _converge(self, start: Start, exposure: Exposure) -> tuple[Floats, Floats]:
+        """Refine basis, l and step one at a time. The value has all the changes that refining
+        made, and the error is the sum of the last change along each."""
+        cache: dict[Truncation, Floats] = {}
+
+        def solved(truncation: Truncation) -> Floats:
+            truncation = truncation._replace(states=min(truncation.states, len(start.u)))
+            if truncation not in cache:
+                _require_room(truncation)
+                cache[truncation] = self._integrate(start, exposure, truncation)
+            return cache[truncation]
+
+        reached = {axis: self._first.refined(axis) for axis in Truncation._fields}
+        base = solved(self._first)
+        changes = {axis: solved(truncation) - base for axis, truncation in reached.items()}
+        value = base + sum(changes.values())
+        for remaining in range(self._settings.refinements, -1, -1):
+            final = start.weights * value[-1, len(STATES) : 2 * len(STATES)]
+            allowed = self._settings.tolerance * np.abs(final) + _NEGLIGIBLE
+            shares = {
+                a: start.weights * np.abs(c[-1, : len(STATES)]) / allowed
+                for a, c in changes.items()
+            }
+            state = int(np.argmax(total := np.sum(list(shares.values()), axis=0)))
+            worst = max(shares, key=lambda axis: shares[axis][state])
+            if total[state] <= 1:
+                break
+            if remaining == 0:
+                warn(
+                    f"evolution=lindblad has not converged: the error of the {STATES[state]} is over "
+                    f"evolution.tolerance={self._settings.tolerance:g}, mostly from evolution.{worst}. "
+                    "Refine that, raise evolution.refinements, or use evolution=jumps"
+                )
+                break
+            coarse, reached[worst] = reached[worst], reached[worst].refined(worst)
+            changes[worst] = solved(reached[worst]) - solved(coarse)
+            value = value + changes[worst]
+        return value, np.abs(list(changes.values())).sum(axis=0)
+
+    def _integrate(self, start: Start, exposure: Exposure, truncation: Truncation) -> Floats:
+        """At each mark, the five gains and then the `TIMELINE_QUANTITIES`."""
+        dynamics = self._problem.dynamics
+        equation = BlockEquation(dynamics, truncation.states, truncation.l_max)
+        basis, sectors = equation.basis, equation.sectors
+        homes = [sectors.index(Sector(Color.SINGLET, ell)) for ell in STATE_ELLS]
+        states = zip(dynamics.pair.coulomb_states(), homes, strict=True)
+        finals = np.array([basis.encode(u[None], sectors[home])[0].real for u, home in states])
+        colors, ells = np.transpose(sectors)
+        own = sectors.index(start.sector)
+        wave = basis.encode(start.u[None], start.sector)[0]  # the part that has not jumped
+        rho = np.zeros((len(sectors), basis.size, basis.size))
+        rho[own] = as_real(np.outer(wave, wave.conj()))
+
+        def observe() -> list[float]:
+            populations = np.einsum("si,sij,sj->s", finals, rho[homes], finals)
+            gains = populations - np.equal(homes, own) * np.abs(finals @ wave) ** 2
+            traces = np.trace(rho, axis1=1, axis2=2)
+            kept, singlets = traces.sum(), traces[colors == Color.SINGLET].sum()
+            return [*gains, *populations, singlets, ells @ traces / max(kept, 1e-300), kept]
+
+        times, seen = [0.0], [observe()]
+        for step in equation.steps(exposure, 0, truncation.step):
+            rho = equation.advance(rho, step)
+            wave = step.halves[1][own] @ (step.halves[0][own] @ wave)
+            times.append(step.time)
+            seen.append(observe())
+        marks = mark_times(exposure)
+        return np.column_stack([np.interp(marks, times, column) for column in np.transpose(seen)])

@@ -1,0 +1,43 @@
+"""What runs inside a worker process."""
+
+import os
+import pickle
+import shutil
+import signal
+import threading
+import time
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+# Without these, glibc hands each large temporary back to the system and faults it in again.
+KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**29)}
+_spools: set[Path] = set()
+
+
+def serve(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        for spool in _spools:
+            shutil.rmtree(spool, ignore_errors=True)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def call_spooled(file: Path, task: object) -> Any:
+    return _load(file)(task)
+
+
+@lru_cache(maxsize=1)
+def _load(file: Path) -> Callable[[object], Any]:
+    _spools.add(file.parent)
+    with file.open("rb") as stream:
+        function: Callable[[object], Any] = pickle.load(stream)  # our own, in a private folder
+    return function

@@ -1,0 +1,36 @@
+"""`python -m qtrajfw [overrides]`: one run, or a sweep."""
+
+import os
+import sys
+from pathlib import Path
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from qtrajfw import terminal
+from qtrajfw.config import compose, search
+from qtrajfw.sweep import callback
+
+
+def main() -> None:
+    with terminal.command():
+        sys.argv[1:] = search.prepare_hydra(sys.argv[1:])
+        os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves the reporting to us
+        with compose.explained(sys.argv[1:]), callback.summarised():
+            hydra.main(str(search.BUILT_IN), "config", version_base="1.3")(_job)()
+
+
+def _job(config: DictConfig) -> None:
+    from qtrajfw.pipeline.run import execute
+    from qtrajfw.sweep.job import run_sweep_job
+
+    state = HydraConfig.get()
+    if state.mode == RunMode.MULTIRUN:
+        run_sweep_job(config, state)
+    else:
+        directory = Path(state.runtime.output_dir)
+        with terminal.removed_if_empty(directory):
+            result = execute(compose.plain(config), directory, list(state.overrides.task))
+        terminal.print_summary(result, directory)

@@ -1,0 +1,97 @@
+"""What makes two runs the same."""
+
+import copy
+import hashlib
+import platform
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from qtrajfw import registry
+from qtrajfw.config.search import GROUPS
+
+_FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
+_LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
+_ANALYSIS = ("bins", "cuts", "weighting", "data")
+_NOT_PHYSICS = (*_ANALYSIS, "executor", "tracking", "figures")
+
+
+def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Dotted keys as on the command line: an option's name stands under its group."""
+    flat = {}
+    for key, value in config.items():
+        if isinstance(value, Mapping):
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[prefix[:-1] if key == "name" and prefix[:-1] in GROUPS else prefix + key] = value
+    return flat
+
+
+def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
+    """So that a stored config holds in any working directory."""
+    anchored = copy.deepcopy(dict(config))
+    for group, key in _FILE_KEYS:
+        if anchored[group].get(key) is not None and Path(str(anchored[group][key])).exists():
+            anchored[group][key] = _absolute(anchored[group][key])
+    files = anchored["data"]["files"]
+    anchored["data"]["files"] = [
+        entry | {"path": _absolute(entry["path"])} if isinstance(entry, dict) else _absolute(entry)
+        for entry in (files if isinstance(files, list) else [files])
+    ]
+    return anchored
+
+
+def _absolute(path: object) -> str:
+    return str(Path(str(path)).expanduser().absolute())
+
+
+def plugin_versions(config: Mapping[str, Any]) -> dict[str, str]:
+    """The packages behind the options that the config names."""
+    chosen = {group: config[group]["name"] for group in GROUPS} | {"kappa": config["kappa"]}
+    used = [registry.find(kind, name) for kind, name in chosen.items() if isinstance(name, str)]
+    return {f"version.{option.package}": option.version for option in used}
+
+
+def all_versions() -> dict[str, str]:
+    installed = {option.package: option.version for option in registry.catalogue().options}
+    versions = {name: version(name) for name in _LIBRARIES} | installed
+    versions["python"] = platform.python_version()
+    return {f"version.{name}": number for name, number in versions.items()}
+
+
+def physics_identity(config: Mapping[str, Any], propagator: str) -> dict[str, Any]:
+    """All that a result depends on: settings, the content of input files, and versions."""
+    identity = flatten({key: value for key, value in config.items() if key not in _NOT_PHYSICS})
+    for key in map(".".join, _FILE_KEYS):
+        if (
+            identity.get(key) is not None
+            and (path := Path(str(identity[key])).expanduser()).exists()
+        ):
+            identity[key] = f"content {_digest(path)}"
+    identity.pop("propagator.device", None)
+    identity.pop("propagator.require_gpu", None)
+    return identity | {"propagator": propagator} | plugin_versions(config)
+
+
+def analysis_identity(config: Mapping[str, Any]) -> dict[str, Any]:
+    return flatten({key: config[key] for key in _ANALYSIS})
+
+
+def _digest(path: Path) -> str:
+    files = (
+        [file for file in sorted(path.rglob("*")) if file.is_file()] if path.is_dir() else [path]
+    )
+    if path.is_file():  # MUSIC keeps its grid in a second file
+        files += sorted(file for file in path.parent.glob("*music_input*") if file.is_file())
+    digest = hashlib.sha256()
+    for file in files:
+        digest.update(str(file.relative_to(path) if path.is_dir() else "").encode())
+        with file.open("rb") as stream:
+            digest.update(hashlib.file_digest(stream, "sha256").digest())
+    return digest.hexdigest()[:16]
+
+
+def differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
+    keys = [key for key in {**one, **other} if one.get(key) != other.get(key)]
+    return [f"{key} ({one.get(key)} against {other.get(key)})" for key in keys]

@@ -1,0 +1,84 @@
+"""Tells Hydra which options and presets there are."""
+
+import dataclasses
+import re
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hydra.core.config_search_path import ConfigSearchPath
+from hydra.core.config_store import ConfigStore
+from hydra.core.plugins import Plugins
+from hydra.plugins.search_path_plugin import SearchPathPlugin
+from omegaconf import MISSING, OmegaConf
+
+from qtrajfw import registry
+
+GROUPS = (
+    "propagator",
+    "order",
+    "medium",
+    "initial",
+    "feeddown",
+    "evolution",
+    "executor",
+    "tracking",
+)
+_PACKAGE = Path(__file__).parents[1]
+BUILT_IN = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
+
+
+class _PluginDirectories(SearchPathPlugin):
+    def manipulate_search_path(self, search_path: ConfigSearchPath) -> None:
+        for directory in registry.catalogue().config_directories:
+            search_path.append("qtrajfw-plugins", f"file://{directory}")
+
+
+def prepare_hydra(arguments: Sequence[str]) -> list[str]:
+    """Register what these arguments may name, and return them as Hydra needs them."""
+    _register_plugins()
+    own = [Path(a.partition("=")[2]) for a in arguments if a.startswith("--config-dir=")]
+    own += [
+        Path(b)
+        for a, b in zip(arguments, arguments[1:], strict=False)
+        if a in ("-cd", "--config-dir")
+    ]
+    if not any(argument.startswith("hydra.searchpath") for argument in arguments):
+        for argument in arguments:
+            group, _, names = argument.partition("=")
+            if group in GROUPS and re.fullmatch(r"[\w,-]+", names):
+                # An unknown name must fail in its own job, and not stop a whole sweep.
+                for name in set(names.split(",")) - {"", *registry.options(group)}:
+                    _store(group, name, {}, own)
+    return [re.sub(r"^\+(experiment=)", r"\1", argument) for argument in arguments]
+
+
+@cache
+def _register_plugins() -> None:
+    Plugins.instance().register(_PluginDirectories)
+    OmegaConf.register_new_resolver(
+        "qtrajfw_options", lambda kind: ", ".join(registry.options(kind)), replace=True
+    )
+    for group in GROUPS:
+        for name, option in registry.options(group).items():
+            _store(group, name, _defaults(option.cls))
+
+
+def _store(group: str, name: str, settings: dict[str, Any], own: Sequence[Path] = ()) -> None:
+    directories = [BUILT_IN, *registry.catalogue().config_directories, *own]
+    if not any((directory / group / f"{name}.yaml").is_file() for directory in directories):
+        node = OmegaConf.create({"name": name, **settings}, flags={"allow_objects": True})
+        ConfigStore.instance().store(name, node, group)
+
+
+def _defaults(cls: type) -> dict[str, Any]:
+    defaults: dict[str, Any] = {}
+    for field in dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ():
+        if field.default_factory is not dataclasses.MISSING:
+            defaults[field.name] = field.default_factory()
+        elif field.init:
+            defaults[field.name] = (
+                MISSING if field.default is dataclasses.MISSING else field.default
+            )
+    return defaults

@@ -1,0 +1,1 @@
+"""Figures, drawn from the same rows that the CSV files hold."""

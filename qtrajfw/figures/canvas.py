@@ -1,0 +1,65 @@
+"""The look of every figure, and its files."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from qtrajfw.files.atomic import atomic_path
+
+FORMATS = ("png", "pdf")
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")  # colour-blind safe
+_STYLE: Any = {
+    "font.size": 11,
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "xtick.top": True,
+    "ytick.right": True,
+    "axes.prop_cycle": mpl.cycler(color=COLORS),  # type: ignore[attr-defined]
+    "axes.titlesize": 11,
+    "axes.titley": 1.0,
+    "savefig.dpi": 150,
+}
+_PANEL_WIDTH, _PANEL_HEIGHT = 3.6, 3.0  # inches, as are the margins
+_LEFT, _RIGHT, _BOTTOM, _TOP, _GAP = 0.8, 0.2, 0.6, 0.4, 0.8
+
+
+def figure_files(stem: Path) -> list[Path]:
+    return [stem.with_name(f"{stem.name}.{suffix}") for suffix in FORMATS]
+
+
+@contextmanager
+def canvas(
+    stem: Path, rows: int, columns: int, title: str = "", share_y: bool = True
+) -> Iterator[Any]:
+    """An array [row, column] of axes, saved on leaving. Margins are fixed: layout is slow."""
+    gap = 0.15 if share_y else _GAP
+    panel_width = _PANEL_WIDTH if columns > 1 else 1.6 * _PANEL_WIDTH
+    width = _LEFT + columns * (panel_width + gap) - gap + _RIGHT
+    height = _BOTTOM + rows * (_PANEL_HEIGHT + _GAP) - _GAP + _TOP
+    margins = {
+        "left": _LEFT / width,
+        "right": 1 - _RIGHT / width,
+        "bottom": _BOTTOM / height,
+        "top": 1 - _TOP / height,
+        "wspace": gap / panel_width,
+        "hspace": _GAP / _PANEL_HEIGHT,
+    }
+    with mpl.rc_context(_STYLE):
+        figure = Figure(figsize=(width, height))
+        sharing: Any = "row" if share_y else False
+        yield figure.subplots(rows, columns, squeeze=False, sharey=sharing, gridspec_kw=margins)
+        figure.text(_LEFT / width, 1 - 0.27 / height, literal(title), fontsize=10)
+        for file in figure_files(stem):
+            with atomic_path(file) as partial:
+                figure.savefig(partial, format=file.suffix[1:])
+
+
+def literal(text: str) -> str:
+    """A user's text, which Matplotlib must neither read as mathematics nor hide."""
+    return text.replace("$", r"\$").replace("_", " _", text.startswith("_"))

@@ -1,0 +1,127 @@
+"""Curves, bands and measurements in a row of panels, one for each state."""
+
+import math
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.lines import Line2D
+
+from qtrajfw.figures.canvas import COLORS, literal
+from qtrajfw.files.rows import Row
+from qtrajfw.measurements.data_set import DataSet
+
+_X_LABELS = {
+    "npart": r"$N_\mathrm{part}$",
+    "pt": r"$p_T$ [GeV]",
+    "y": "$|y|$",
+    "centrality": "centrality [%]",
+}
+_Y_LABELS = {
+    "raa": r"$R_{AA}$",
+    "survival": "survival probability",
+    "double_ratio": "double ratio",
+    "v2": "$v_2$",
+}
+_MARKS = {
+    "CMS": ("s", "black"),
+    "ATLAS": ("^", "#7B3294"),
+    "ALICE": ("o", "#B2182B"),
+    "STAR": ("*", "black"),
+}
+_OTHER_MARKS = (("D", "#1B7837"), ("v", "#8C510A"), ("P", "#4D4D4D"), ("X", "#01665E"))
+_DASHES = ("-", "--", "-.", ":")
+_UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
+
+
+class Series(NamedTuple):
+    """A curve. It is shaded by the envelope of the curves in `band`, or else by its errors."""
+
+    label: str
+    rows: Sequence[Row]
+    band: Sequence[Sequence[Row]] = ()
+
+
+def state_label(state: str) -> str:
+    names = [f"{_UPSILON}({name})" if name.endswith("S") else name for name in state.split("/")]
+    return " / ".join(names)
+
+
+def draw_row(
+    axes: Any,
+    observable: str,
+    axis: str,
+    states: Sequence[str],
+    series: Sequence[Series],
+    sets: Sequence[DataSet] = (),
+) -> None:
+    shown = [
+        s
+        for s in sets
+        if (s.about.observable, s.about.axis) == (observable, axis) and s.about.state in states
+    ]
+    labels = dict.fromkeys(one.label for one in shown)
+    marks = {label: _MARKS.get(label, other) for label, other in zip(labels, cycle(_OTHER_MARKS))}
+    for panel, state in zip(axes, states, strict=True):
+        curves = [_draw_series(panel, axis, state, one, index) for index, one in enumerate(series)]
+        for one in shown:
+            if one.about.state == state:
+                _draw_data(panel, one, *marks[one.label])
+        panel.set_xlabel(_X_LABELS[axis])
+        panel.set_xlim(left=0)
+        panel.text(0.5, 0.91, state_label(state), transform=panel.transAxes, ha="center")
+    axes[0].set_ylabel(_Y_LABELS[observable])
+    low, high = axes[0].get_ylim()
+    axes[0].set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
+    points = [Line2D([], [], ls="", marker=m, color=c, ms=4.5) for m, c in marks.values()]
+    names = [literal(name) for name in (*(one.label for one in series), *marks)]
+    axes[-1].legend([*curves, *points], names, loc="upper right", bbox_to_anchor=(1, 0.9))
+
+
+def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], label: str) -> None:
+    """For a medium with no geometry: a point for each state."""
+    for index, one in enumerate(series):
+        rows = [next(row for row in one.rows if row["state"] == state) for state in states]
+        x = np.arange(len(states)) + 0.3 * (index - (len(series) - 1) / 2) / len(series)
+        values, errors = ([row[key] for row in rows] for key in ("value", "error"))
+        panel.errorbar(x, values, errors, fmt="osD^v"[index % 5], ms=5, label=literal(one.label))
+    if all(row["value"] > 0 for one in series for row in one.rows):
+        panel.set_yscale("log")
+    panel.set_xticks(range(len(states)), states)
+    panel.set(xlabel="state", ylabel=_Y_LABELS.get(label, label))
+    panel.legend()
+
+
+def _draw_series(panel: Any, axis: str, state: str, series: Series, index: int) -> Any:
+    def column(rows: Sequence[Row], *keys: str) -> Any:
+        """A bin gives two points, one at each edge."""
+        keys = keys[:1] if axis == "npart" else (keys * 2)[:2]
+        return np.array([row[key] for row in rows if row["state"] == state for key in keys])
+
+    x = column(series.rows, *([axis] if axis == "npart" else [f"{axis}_low", f"{axis}_high"]))
+    value, error = column(series.rows, "value"), column(series.rows, "error")
+    spread = [column(rows, "value") for rows in series.band] or [value - error, value + error]
+    color, dashes = COLORS[index % len(COLORS)], _DASHES[index % len(_DASHES)]
+    low, high = np.min([value, *spread], axis=0), np.max([value, *spread], axis=0)
+    shade = panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
+    (line,) = panel.plot(
+        x, value, color=color, ls=dashes, lw=1.6, marker="o" if len(x) == 1 else ""
+    )
+    return shade, line
+
+
+def _draw_data(panel: Any, data: DataSet, marker: str, color: str) -> None:
+    """Bars are statistical errors, boxes systematic ones, and arrows upper limits."""
+    style = {"marker": marker, "color": color, "ms": 4, "ls": "", "elinewidth": 0.9}
+    if points := [datum for datum in data.points if not datum.is_limit]:
+        x, value = np.array([(datum.x, datum.value) for datum in points]).T
+        stat, sys = np.array([(datum.stat, datum.sys) for datum in points]).transpose(1, 2, 0)
+        panel.vlines(x, value - sys[1], value + sys[0], color=color, alpha=0.2, lw=6)
+        panel.errorbar(x, value, stat[::-1], **style)
+    for datum in data.points:
+        if datum.is_limit:
+            length = 0.5 * math.fabs(datum.value)
+            panel.errorbar(
+                datum.x, datum.value, length, uplims=True, **style | {"marker": "_", "ms": 9}
+            )

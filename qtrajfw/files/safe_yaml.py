@@ -1,0 +1,29 @@
+"""YAML as plain data, with no tags and no aliases that expand without bound."""
+
+from typing import Any
+
+import yaml
+
+from qtrajfw.errors import InputError
+from qtrajfw.files.limits import require_size
+
+
+def parse_yaml(source: str, text: str) -> Any:
+    require_size(source, len(text), "yaml")
+    try:
+        data = yaml.safe_load(text)
+        require_size(f"{source}, with its aliases written out,", _size(data, {}), "yaml")
+    except InputError:
+        raise
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        mark = getattr(error, "problem_mark", None)
+        where = f"{source}, line {mark.line + 1}" if mark else source
+        raise InputError(f"{where}: not valid YAML: {getattr(error, 'problem', error)}") from None
+    return data
+
+
+def _size(data: Any, known: dict[int, int]) -> int:
+    if id(data) not in known:
+        inside = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()
+        known[id(data)] = 1 + sum(_size(item, known) for item in inside)
+    return known[id(data)]

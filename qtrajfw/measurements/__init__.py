@@ -1,0 +1,1 @@
+"""Published and users' own measurements, and the comparison with them."""

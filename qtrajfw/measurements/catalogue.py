@@ -1,0 +1,85 @@
+"""The data sets of a run: the published ones and the user's."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from qtrajfw.config.settings import DataSettings
+from qtrajfw.config.typed import build
+from qtrajfw.errors import InputError, warn
+from qtrajfw.files.text import read_text
+from qtrajfw.measurements.data_set import DataSet, Description
+from qtrajfw.measurements.hepdata import to_data_set
+from qtrajfw.measurements.hepdata_csv import csv_blocks, is_hepdata_csv
+from qtrajfw.measurements.hepdata_yaml import yaml_blocks
+from qtrajfw.measurements.plain import read_plain
+
+_PUBLISHED = Path(__file__).with_name("published")
+_SUPERSEDED = {("1805.09215", "2S", "npart"), ("1805.09215", "2S", "pt")}  # by CMS 2303.17026
+
+
+def data_sets(config: Mapping[str, Any]) -> list[DataSet]:
+    """Those of the config's collision, each with a name."""
+    settings, collision = build(DataSettings, "data", config["data"]), config["collision"]
+    sets = [one for one in _published() if settings.bundled and _is_of(one, collision)]
+    for entry in settings.files if isinstance(settings.files, list) else [settings.files]:
+        stated = dict(entry) if isinstance(entry, dict) else {"path": entry}
+        if stated.get("path") is None:
+            raise InputError(f"each entry of data.files needs a path, got {entry}")
+        path = Path(str(stated.pop("path"))).expanduser()
+        for one in read_measurements(path, build(Description, "data.files", stated)):
+            if _is_of(one, collision):
+                sets.append(one)
+            else:
+                warn(
+                    f"{path} has data for {one.about.system or 'nuclei'} at {one.about.sqrt_s} TeV, "
+                    "which is not this run's collision: they are left out"
+                )
+    return _named(sets)
+
+
+def read_measurements(path: Path, stated: Description) -> list[DataSet]:
+    """`stated` overrides what the file says."""
+    text = read_text(path)
+    if path.suffix.lower() in (".yaml", ".yml"):
+        sets = [to_data_set(block, stated) for block in yaml_blocks(str(path), text)]
+    elif is_hepdata_csv(text):
+        sets = [to_data_set(block, stated) for block in csv_blocks(str(path), text)]
+    else:
+        sets = read_plain(path, text, stated)
+    if not sets:
+        raise InputError(f"{path} holds no table")
+    unnamed = Description(experiment=path.stem)
+    return [replace(one, about=one.about.filled_from(unnamed)) for one in sets]
+
+
+@cache
+def _published() -> list[DataSet]:
+    files = sorted(_PUBLISHED.glob("*.csv"))
+    sets = [one for file in files for one in read_measurements(file, Description())]
+    return [s for s in sets if (s.about.reference, s.about.state, s.about.axis) not in _SUPERSEDED]
+
+
+def _is_of(data: DataSet, collision: Mapping[str, Any]) -> bool:
+    system, sqrt_s = data.about.system or collision["system"], data.about.sqrt_s
+    is_same_system = re.sub(r"\W", "", system).lower() == collision["system"].lower()
+    return is_same_system and (sqrt_s is None or abs(sqrt_s / collision["sqrt_s"] - 1) < 0.02)
+
+
+def _named(sets: list[DataSet]) -> list[DataSet]:
+    seen: Counter[tuple[str, object]] = Counter()
+    named = []
+    for one in sets:
+        about, classes = one.about, one.points[0].cuts.centrality
+        parts = [about.experiment, about.reference, about.observable, about.axis]
+        if about.observable == "v2" and about.axis == "pt" and classes:
+            parts.append(f"{classes[0]:g}-{classes[1]:g}")
+        name = re.sub(r"[^A-Za-z0-9.-]+|\.\.+|^[.-]", "_", "_".join(filter(None, parts)))[:150]
+        seen[name, about.state] += 1
+        repeat = seen[name, about.state]
+        named.append(replace(one, name=name if repeat == 1 else f"{name}_{repeat}"))
+    return named

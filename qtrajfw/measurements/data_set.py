@@ -1,0 +1,123 @@
+"""A measurement, in one form whatever its file."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from qtrajfw.errors import InputError, require_choice, require_number
+from qtrajfw.observables.analysis import Cuts
+from qtrajfw.observables.quantities import STATES_OF
+
+OBSERVABLES = ("raa", "double_ratio", "v2")
+AXES = ("npart", "centrality", "pt", "y")
+_CUT_NAMES = {"pt": "pt", "y": "y", "|y|": "y", "cent": "centrality", "centrality": "centrality"}
+_NUMBER = r"(-?\d+(?:\.\d+)?)"
+_CUT = re.compile(rf"(?:{_NUMBER}<=?)?([a-z|]+)(?:<=?{_NUMBER}|>=?{_NUMBER}|={_NUMBER}-{_NUMBER})")
+
+
+class Datum(NamedTuple):
+    """`cuts` are the point's own, its bin included. `stat` and `sys` are (plus, minus)."""
+
+    x: float
+    cuts: Cuts
+    value: float
+    stat: tuple[float, float]
+    sys: tuple[float, float]
+    is_limit: bool
+
+
+@dataclass(frozen=True)
+class Description:
+    """What is measured. An entry of `data.files` can state any of it; None is not known.
+
+    `sqrt_s` is in TeV. `global_rel` is the fractional error that all points share.
+    """
+
+    observable: str | None = None
+    axis: str | None = None
+    state: str | None = None
+    experiment: str | None = None
+    reference: str | None = None
+    system: str | None = None
+    sqrt_s: float | None = None
+    cuts: str | None = None
+    global_rel: float | None = None
+
+    def filled_from(self, other: "Description") -> "Description":
+        own = {key: value for key, value in vars(self).items() if value is not None}
+        return Description(**(vars(other) | own))
+
+    def require_complete(self, where: str) -> None:
+        choices = {"observable": OBSERVABLES, "axis": AXES}
+        for key, valid in (choices | {"state": STATES_OF.get(str(self.observable), ())}).items():
+            if getattr(self, key) is None:
+                raise InputError(
+                    f"{where}: the file does not say its {key} (one of {', '.join(valid)}). "
+                    f'State it: "data.files=[{{path:FILE,{key}:{valid[0]}}}]"'
+                )
+            require_choice(f"{where}: {key}", getattr(self, key), valid)
+        require_number(f"{where}: global_rel", self.global_rel or 0, at_least=0, at_most=1)
+
+
+@dataclass
+class DataSet:
+    about: Description
+    points: list[Datum] = field(default_factory=list)
+    name: str = ""  # unique for its state, and safe in the name of a metric
+
+    @property
+    def label(self) -> str:
+        return str(self.about.experiment)
+
+
+def parse_cuts(text: str | None, where: str) -> Cuts:
+    """From text such as `|y|<2.4; 2<pT<15; cent=0-90`."""
+    ranges = {}
+    for part in filter(None, re.sub(r"\s|gev(/c)?|%|_", "", (text or "").lower()).split(";")):
+        match = _CUT.fullmatch(part.replace(",", "."))
+        if not match or match[2] not in _CUT_NAMES:
+            raise InputError(
+                f"{where}: cannot read the cut {part!r}; write |y|<2.4; 2<pT<15; cent=0-90"
+            )
+        name = _CUT_NAMES[match[2]]
+        low = float(match[1] or match[4] or match[5] or 0)
+        high = float(match[3] or match[6] or (100 if name == "centrality" else math.inf))
+        ranges[name] = edges(name, low, high, where)
+    return Cuts(**ranges)
+
+
+def edges(name: str, low: float, high: float, where: str) -> list[float]:
+    """A checked range. The collision is symmetric, so a range in y becomes one in |y|."""
+    if name == "y" and low < 0 and low < high:
+        low, high = (0, max(-low, high)) if high > 0 else (-high, -low)
+    if not 0 <= low < high <= (100 if name == "centrality" else math.inf):
+        raise InputError(f"{where}: {low:g} to {high:g} is no valid range of {name}")
+    return [float(low), float(high)]
+
+
+def placed(
+    about: Description, x: float, ranges: dict[str, tuple[float, float]], where: str
+) -> tuple[float, Cuts]:
+    """A point's x and cuts, from the ranges that its row gives (NaN where it gives none)."""
+    own = {
+        name: edges(name, *pair, where)
+        for name, pair in ranges.items()
+        if name != "npart" and not all(map(math.isnan, pair))
+    }
+    if about.axis != "npart" and about.axis not in own:
+        raise InputError(f"{where}: a point against {about.axis} needs the edges of its bin")
+    if math.isnan(x):
+        x = sum(own.get(str(about.axis)) or ranges.get("npart", (math.nan,))) / 2
+    if math.isnan(x):
+        raise InputError(f"{where}: the point has no {about.axis}")
+    return abs(x), Cuts(**(vars(parse_cuts(about.cuts, where)) | own))
+
+
+def state_in(text: str) -> str | None:
+    """The state or the ratio of states that a header or a cell names."""
+    plain = re.sub(r"[\s$\\{}]|mathrm|rm|text", "", text).upper()
+    found = list(dict.fromkeys(re.findall(r"(?<![\d.])[123]S", plain)))
+    if len(found) == 2 and re.search(rf"{found[0]}.*/.*{found[1]}", plain):
+        return "/".join(found)
+    return found[0] if len(found) == 1 else None

@@ -1,0 +1,98 @@
+"""Weighted means over paths, and their standard errors.
+
+Each observable is a ratio of two weighted sums. Its error comes from each path's first-order
+influence on that ratio, so it respects the correlation of states along a path.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from qtrajfw.observables.analysis import Cuts
+from qtrajfw.physics.units import Floats
+
+if TYPE_CHECKING:
+    from qtrajfw.results.result import Result
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+
+
+class Selection:
+    """The paths that pass the pT and y `cuts`, with a weight for each centrality point.
+
+    A `state` below is the vector that turns a path's five survivals into the quantity wanted.
+    """
+
+    def __init__(self, result: Result, weights: Floats, cuts: Cuts | None) -> None:
+        self._result = result
+        ends = np.cumsum(result.sizes)
+        used = np.flatnonzero(weights > 0) if cuts else []
+        span = (
+            slice(ends[used[0]] - result.sizes[used[0]], ends[used[-1]])
+            if len(used)
+            else slice(0, 0)
+        )
+        passes = (weights > 0)[result.point[span]]
+        for values, cut in (
+            (result.paths.pt, cuts and cuts.pt),
+            (result.paths.rapidity, cuts and cuts.y),
+        ):
+            if cut:
+                size = np.abs(values[span])
+                passes &= (size >= cut[0]) & (size < cut[1])
+        self._rows = span.start + np.flatnonzero(passes)
+        self._point = result.point[self._rows]
+        self._weight = (weights / result.sizes)[self._point]
+        self._survival = result.survival[self._rows]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def mean(self, state: Floats) -> Estimate:
+        return self._ratio(self._survival @ state, np.ones(len(self)), state, 0 * state)
+
+    def ratio(self, upper: Floats, lower: Floats) -> Estimate:
+        return self._ratio(self._survival @ upper, self._survival @ lower, upper, lower)
+
+    def v2(self, state: Floats) -> Estimate:
+        raa, cosine = self._survival @ state, np.cos(2 * self._result.paths.phi[self._rows])
+        if not self._result.drawn:
+            return self._ratio(raa * cosine, raa, cosine[:, None] * state, state)
+        # We draw phi uniformly, so the sample's own mean of cos(2 phi) is noise: take it out.
+        count = np.bincount(self._point)[self._point]
+        raa_mean, cosine_mean = (
+            np.bincount(self._point, v)[self._point] / count for v in (raa, cosine)
+        )
+        product = (raa - raa_mean) * (cosine - cosine_mean) * count / np.maximum(count - 1, 1)
+        return self._ratio(product, raa, cosine[:, None] * state, state)
+
+    def _ratio(self, upper: Floats, lower: Floats, d_upper: Floats, d_lower: Floats) -> Estimate:
+        """`d_upper` and `d_lower` are the derivatives by a path's survivals."""
+        total = self._weight @ lower
+        if total == 0:
+            return Estimate(np.nan, np.nan)
+        value = float(self._weight @ upper / total)
+        result, share = self._result, self._weight / total
+        influence = share * (upper - value * lower)
+        n = result.sizes
+        sums, squares = (np.bincount(self._point, z, len(n)) for z in (influence, influence**2))
+        variance = max(((n * squares - sums**2) / np.maximum(n - 1, 1)).sum(), 0)
+
+        # The scatter of a point's paths includes their sampling noise. A lone path has its own.
+        is_alone = (n == 1)[self._point]
+        if (result.drawn and is_alone.any()) or (len(self) == 1 and not is_alone.any()):
+            return Estimate(value, np.nan)
+        gradient = d_upper - value * d_lower
+        if result.covariance is not None and is_alone.any():
+            own = (share[:, None] * gradient)[is_alone]
+            variance += np.einsum("pi,pij,pj", own, result.covariance[self._rows[is_alone]], own)
+        if result.truncation is not None:
+            variance += (
+                np.sum(np.abs(share[:, None] * gradient) * result.truncation[self._rows]) ** 2
+            )
+        return Estimate(value, float(np.sqrt(max(variance, 0))))

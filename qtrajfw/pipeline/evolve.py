@@ -1,0 +1,151 @@
+"""Runs the batches, in rounds until the evolution's error goal is met."""
+
+from collections.abc import Callable, Mapping
+from functools import reduce
+from itertools import groupby
+from operator import add
+from typing import Any
+
+import numpy as np
+
+from qtrajfw import terminal
+from qtrajfw.errors import InputError, warn
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.interfaces.evolution import Tally
+from qtrajfw.interfaces.executor import Workers
+from qtrajfw.machine import require_memory
+from qtrajfw.observables.analysis import Cuts
+from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.observables.tables import point_rows
+from qtrajfw.physics.pair import STATES
+from qtrajfw.physics.units import Floats
+from qtrajfw.pipeline.batches import Batch, Job, Outcome, split
+from qtrajfw.pipeline.checkpoint import Checkpoint
+from qtrajfw.results.result import Result
+
+_MARGIN = 1.1  # aim a little past the goal, to save a round
+_FASTEST_GROWTH = 4.0  # an error from few samples is itself uncertain
+_FEWEST_SAMPLES = 100  # before an error is believed
+
+
+class Evolver:
+    """`assemble` makes a result from the keyword arguments that depend on the evolution."""
+
+    def __init__(
+        self, job: Job, workers: Workers, checkpoint: Checkpoint, assemble: Callable[..., Result]
+    ) -> None:
+        self._job, self._workers = job, workers
+        self._checkpoint, self._assemble = checkpoint, assemble
+        self._done: dict[Batch, Outcome] = {}
+
+    def run(self, sizes: list[int], goal: float | None, cuts: Cuts) -> Result:
+        job, most = self._job, self._job.solver.batch_paths
+        ranges = [one for point, size in enumerate(sizes) for one in split(point, 0, size, most)]
+        repeats = [1] * len(sizes)
+        while True:
+            self._complete(
+                [Batch(*one, part) for one in ranges for part in job.solver.parts(repeats[one[0]])]
+            )
+            result = self._assemble(**self._columns())
+            if goal is None or not (growth := self._growth(result, goal, cuts)):
+                return result
+            for point, factor in growth.items():
+                if job.ensemble.sizes is None:
+                    size = int(np.ceil(factor * sizes[point]))
+                    require_memory(f"evolution.target_error={goal:g}", 1500 * size * len(sizes))
+                    ranges += split(point, sizes[point], size, most)
+                    sizes[point] = size
+                else:
+                    repeats[point] = int(np.ceil(factor * repeats[point]))
+
+    def _complete(self, batches: list[Batch]) -> None:
+        wanted = [batch for batch in batches if batch not in self._done]
+        stored = {batch: found for batch in wanted if (found := self._checkpoint.load(batch))}
+        if stored:
+            terminal.say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
+        self._done |= stored
+        pending = [batch for batch in wanted if batch not in stored]
+        with terminal.progress("Evolving", sum(batch.size for batch in pending)) as advance:
+            for batch, outcome in self._workers.map(self._job, pending):
+                self._checkpoint.save(batch, outcome)
+                self._done[batch] = outcome
+                advance(batch.size)
+        for message in dict.fromkeys(m for batch in wanted for m in self._done[batch].warnings):
+            warn(message)
+
+    def _tallies(self) -> Mapping[tuple[int, int, int], tuple[Paths, Tally]]:
+        """The parts of each batch added up, in an order that no executor changes."""
+        totals = {}
+        for key, batches in groupby(sorted(self._done), key=lambda batch: batch[:3]):
+            outcomes = [self._done[batch] for batch in batches]
+            totals[key] = outcomes[0].paths, reduce(add, (outcome.tally for outcome in outcomes))
+        return totals
+
+    def _columns(self) -> dict[str, Any]:
+        tallies = self._tallies()
+        parts = [_per_path(tally) for _, tally in tallies.values()]
+        columns: dict[str, Any] = {
+            name: np.concatenate([p[name] for p in parts]) for name in parts[0]
+        }
+        if not np.isfinite(columns["survival"]).all():
+            raise InputError("the evolution gave nan or inf: check the lattice, kappa and gamma")
+        columns["paths"] = Paths.join([paths for paths, _ in tallies.values()])
+        columns["point"] = np.repeat([key[0] for key in tallies], [key[2] for key in tallies])
+        columns["seed"] = np.full(len(columns["point"]), self._job.conditions.seed)
+        if len(columns["point"]) == 1:
+            exposure = self._job.exposure(0, 0, 1)[1]
+            columns["timeline"] = self._job.solver.timeline(exposure, tallies[0, 0, 1][1])
+        return columns
+
+    def _growth(self, result: Result, goal: float, cuts: Cuts) -> dict[int, float]:
+        """By how much each point that misses the goal needs more samples."""
+        errors = _largest_errors(result, cuts)
+        floors = np.zeros(len(errors)) if result.drawn else _scatter_of_paths(result, cuts)
+        samples = np.zeros(len(errors))
+        for (point, _, size), (_, tally) in self._tallies().items():
+            samples[point] += size * max(tally.samples, 1)
+        growth = {}
+        for point, (error, floor) in enumerate(zip(errors, floors, strict=True)):
+            if floor > goal and error < 1.1 * floor:
+                warn(
+                    f"evolution.target_error={goal:g} cannot be reached: the scatter of the given "
+                    "histories alone makes a larger error. It needs more histories"
+                )
+            elif not error <= goal or (error > 0 and samples[point] < _FEWEST_SAMPLES):
+                needed = max(_MARGIN * (error / goal) ** 2, _FEWEST_SAMPLES / samples[point])
+                growth[point] = float(np.fmin(needed, _FASTEST_GROWTH))
+        return growth
+
+
+def _largest_errors(result: Result, cuts: Cuts) -> Floats:
+    rows = point_rows(result, "survival" if result.feeddown is None else "raa", cuts)
+    errors = [row["error"] for row in rows if row["state"] in UPSILONS]
+    return np.asarray(np.reshape(errors, (-1, len(UPSILONS))).max(axis=1))
+
+
+def _scatter_of_paths(result: Result, cuts: Cuts) -> Floats:
+    """The part of the error that more trajectories on the same paths would leave."""
+    if result.covariance is None:
+        return _largest_errors(result, cuts)
+    states = np.eye(len(STATES))[:3] if result.feeddown is None else result.feeddown[[0, 1, 5]]
+    noise = np.einsum("si,pij,sj->ps", states, np.nan_to_num(result.covariance), states)
+    values = result.survival @ states.T
+    floors = [
+        (values[own].var(axis=0, ddof=1) - noise[own].mean(axis=0)).max() / size if size > 1 else 0
+        for own, size in ((result.point == p, size) for p, size in enumerate(result.sizes))
+    ]
+    return np.asarray(np.sqrt(np.maximum(floors, 0)))
+
+
+def _per_path(tally: Tally) -> dict[str, Floats]:
+    columns = {"survival": tally.no_jumps + tally.gain}
+    if tally.gain.ndim or tally.samples:
+        columns["no_jumps"] = tally.no_jumps
+    if tally.truncation.ndim:
+        columns["truncation"] = tally.truncation
+    if n := float(tally.samples):
+        mean = tally.sample_sum / n
+        scatter = tally.sample_outer / n - mean[:, :, None] * mean[:, None, :]
+        columns["covariance"] = scatter / (n - 1 if n > 1 else np.nan)
+        columns["survival"] = columns["survival"] + mean
+    return columns

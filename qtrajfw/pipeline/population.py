@@ -1,0 +1,96 @@
+"""Which histories a run evolves."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qtrajfw.config.settings import Settings
+from qtrajfw.errors import InputError, warn
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.interfaces.medium import Ensemble, FixedEnsemble
+from qtrajfw.interfaces.propagator import Propagator
+from qtrajfw.machine import require_memory
+from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.units import Floats
+from qtrajfw.pipeline.batches import split
+
+_BYTES_PER_PATH = 1500  # with jumps, while the tables are made
+_PILOT_PATHS = 288
+_PATHS_TO_AVERAGE = 24_000
+_AVERAGING_BATCH = 2000
+_AVERAGING_TIMES = 1000
+_FEW_HISTORIES = 100
+
+
+@dataclass(frozen=True)
+class Population:
+    """`sizes` paths at each point of `ensemble`. `requested` is the config's resolved `paths`."""
+
+    ensemble: Ensemble
+    sizes: Sequence[int]
+    requested: int | None
+
+    def pilot(self) -> tuple[Paths, Histories]:
+        """The first few paths of each point, and the medium's extremes."""
+        each = -(-_PILOT_PATHS // len(self.sizes))
+        drawn = [
+            self.ensemble.draw(point, 0, min(size, each)) for point, size in enumerate(self.sizes)
+        ]
+        histories = [*(histories for _, histories in drawn), self.ensemble.extremes()]
+        return Paths.join([paths for paths, _ in drawn]), Histories.join(histories)
+
+
+def population_of(settings: Settings, propagator: Propagator) -> Population:
+    if settings.paths is not None:
+        require_memory(f"paths={settings.paths}", settings.paths * _BYTES_PER_PATH)
+    ensemble = settings.medium.ensemble(settings.conditions)
+    needs_few, points = settings.evolution.needs_few_histories, len(ensemble.points)
+    averages = settings.medium.averaged() or (needs_few and ensemble.sizes is None)
+    requested = settings.paths
+    if ensemble.sizes is None:
+        default = _PATHS_TO_AVERAGE if averages else settings.evolution.default_paths(propagator)
+        requested = requested or default
+        sizes = [-(-requested // points)] * points
+        ensemble.check(sizes[0])
+        if sizes[0] == 1 and not averages:
+            warn(f"paths={requested} is one path for each point: its errors cannot be estimated")
+    else:
+        sizes = [
+            min(size, -(-requested // points)) if requested else size for size in ensemble.sizes
+        ]
+        if sum(sizes) < sum(ensemble.sizes):
+            warn(
+                f"paths={requested} uses the first {sum(sizes)} of {sum(ensemble.sizes)} histories"
+            )
+    if averages:
+        members = [(Paths.unknown(1), _average(ensemble, *one)) for one in enumerate(sizes)]
+        return Population(FixedEnsemble(ensemble.points, members), [1] * points, requested)
+    if needs_few and sum(sizes) > _FEW_HISTORIES:
+        raise InputError(
+            f"this evolution takes at most {_FEW_HISTORIES} histories, and the medium has "
+            f"{sum(sizes)}: set medium.average=true, or use evolution=jumps"
+        )
+    return Population(ensemble, sizes, requested)
+
+
+def _average(ensemble: Ensemble, point: int, size: int) -> Histories:
+    """The mean T of a point's paths; a path counts with T = 0 outside its own times."""
+    batches = split(point, 0, size, _AVERAGING_BATCH)
+    tau = np.zeros(0)
+    for batch in batches if ensemble.sizes else batches[:1]:
+        tau = _thinned(np.union1d(tau, ensemble.draw(*batch)[1].tau))
+    total = np.zeros(len(tau))
+    for batch in batches:
+        histories = ensemble.draw(*batch)[1]
+        if np.array_equal(histories.tau, np.tile(tau, len(histories))):
+            total += histories.T.reshape(len(histories), -1).sum(axis=0)
+        else:
+            total += sum(np.interp(tau, t, T, 0, 0) for t, T in histories.curves() if len(t) > 1)
+    return Histories.of((tau, total / size))
+
+
+def _thinned(tau: Floats) -> Floats:
+    if len(tau) <= _AVERAGING_TIMES:
+        return tau
+    return np.linspace(np.sqrt(tau[0]), np.sqrt(tau[-1]), _AVERAGING_TIMES).clip(0) ** 2

@@ -1,0 +1,61 @@
+"""Tracking in the background, where it can neither slow a run nor stop it."""
+
+import threading
+from collections.abc import Callable, Sequence
+
+from qtrajfw.errors import warn
+from qtrajfw.interfaces.tracker import Entry, Report, Tracker
+
+_PATIENCE = 60.0  # seconds, for a tracker that neither answers nor fails
+_PATIENCE_WHEN_KILLED = 15.0
+_NOT_IN_NAMES = ("hydra", "tracking", "executor", "figures")
+
+
+class Recording:
+    def __init__(self, tracker: Tracker, entry: Entry) -> None:
+        self._tracker = tracker
+        self._identifier: str | None = None
+        self._failure: str | None = None
+        self._thread = self._in_background(lambda: self._begin(entry))
+
+    def identifier(self) -> str | None:
+        """Waits for the record to open. None if there is none."""
+        self._wait(_PATIENCE)
+        return self._identifier
+
+    def end(self, report: Report) -> None:
+        patience = _PATIENCE_WHEN_KILLED if report.status == "killed" else _PATIENCE
+        self._wait(patience)
+        if (identifier := self._identifier) is not None and not self._failure:
+            self._thread = self._in_background(lambda: self._tracker.end(identifier, report))
+            self._wait(patience)
+
+    def _begin(self, entry: Entry) -> None:
+        self._identifier = self._tracker.begin(entry)
+
+    def _in_background(self, call: Callable[[], None]) -> threading.Thread:
+        def guarded() -> None:
+            try:
+                call()
+            except Exception as error:
+                self._fail(f"{type(error).__name__}: {str(error).strip()[:300]}")
+
+        thread = threading.Thread(target=guarded, name="tracking", daemon=True)
+        thread.start()
+        return thread
+
+    def _wait(self, patience: float) -> None:
+        if not self._failure:
+            self._thread.join(patience)
+            if self._thread.is_alive():
+                self._fail(f"no answer in {patience:g} s")
+
+    def _fail(self, reason: str) -> None:
+        if not self._failure:
+            warn(f"tracking failed, and the results are only written to their directory ({reason})")
+        self._failure = reason
+
+
+def run_name(overrides: Sequence[str]) -> str:
+    shown = [one for one in overrides if not one.lstrip("+~").startswith(_NOT_IN_NAMES)]
+    return " ".join(shown)[:200] or "default"

@@ -1,0 +1,183 @@
+"""config -> components -> paths -> evolution -> result -> files and the tracker."""
+
+import json
+import shlex
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from qtrajfw import registry
+from qtrajfw.config import identity
+from qtrajfw.config.compose import quoted
+from qtrajfw.config.settings import Settings, settings_of
+from qtrajfw.config.typed import build_option
+from qtrajfw.errors import InputError, collected_warnings, warn
+from qtrajfw.interfaces.executor import Workers
+from qtrajfw.interfaces.propagator import Problem, Propagator
+from qtrajfw.interfaces.tracker import Entry, Report, Tracker
+from qtrajfw.machine import one_thread
+from qtrajfw.measurements.catalogue import data_sets
+from qtrajfw.observables.tables import require_cuts_apply
+from qtrajfw.physics.exposure import Exposure
+from qtrajfw.pipeline.batches import Job
+from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, Checkpoint
+from qtrajfw.pipeline.evolve import Evolver
+from qtrajfw.pipeline.population import Population, population_of
+from qtrajfw.pipeline.recording import Recording, run_name
+from qtrajfw.pipeline.validity import check_validity
+from qtrajfw.results.outputs import write_outputs
+from qtrajfw.results.result import Result
+from qtrajfw.results.store import RESULT_FILE, read_result, write_result
+from qtrajfw.results.summary import metrics_of
+from qtrajfw.terminal import describe
+
+
+def execute(
+    config: Mapping[str, Any], directory: Path, overrides: Sequence[str], parent: str | None = None
+) -> Result:
+    """Do one run. `overrides` name it, and `parent` is the tracker's record of its sweep."""
+    run = _Run(config, directory, run_name(overrides), parent)
+    try:
+        return run.execute()
+    except BaseException as error:
+        was_killed = isinstance(error, KeyboardInterrupt)
+        if parent is None and (was_killed or (directory / CHECKPOINT_FOLDER).exists()):
+            resume = shlex.quote(f"hydra.run.dir={quoted(directory)}")
+            error.add_note(
+                f"Finished batches are kept. To resume, repeat the command with {resume}"
+            )
+        if run.recording is None and parent is not None:  # a sweep shows even its refused jobs
+            run.open_record(build_option("tracking", config["tracking"]), {})
+        if run.recording is not None:
+            tags = {"error": describe(error)}
+            run.recording.end(Report("killed" if was_killed else "failed", tags=tags))
+        raise
+
+
+class _Run:
+    def __init__(
+        self, config: Mapping[str, Any], directory: Path, name: str, parent: str | None
+    ) -> None:
+        self._config, self._directory = dict(config), directory
+        self._name, self._parent = name, parent
+        self.recording: Recording | None = None
+
+    def execute(self) -> Result:
+        began = time.perf_counter()
+        with collected_warnings() as said, one_thread():
+            settings = settings_of(self._config)
+            data_sets(self._config)  # a broken file is better found before the work
+            self._config = identity.with_absolute_paths(self._config)
+            with _exclusive(self._directory):
+                with settings.executor.start() as workers:
+                    result = self._result(settings, workers, said)
+                outputs = write_outputs(result, self._directory)
+        assert self.recording is not None
+        metrics = metrics_of(outputs.tables)
+        tags = {"seconds": f"{time.perf_counter() - began:.1f}"}
+        tags |= {"warnings": "\n".join(result.warnings)} if result.warnings else {}
+        self.recording.end(Report("finished", metrics, tags, outputs.files))
+        return result
+
+    def open_record(self, tracker: Tracker, provenance: dict[str, str]) -> None:
+        parameters = {key: str(value) for key, value in identity.flatten(self._config).items()}
+        tags = provenance | {"directory": str(self._directory)}
+        self.recording = Recording(tracker, Entry(self._name, parameters, tags, self._parent))
+
+    def _result(self, settings: Settings, workers: Workers, said: list[str]) -> Result:
+        feeddown = settings.feeddown.decays().matrix() if settings.initial.gives_survival else None
+        propagator, provenance = self._propagator(settings, workers)
+        population = population_of(settings, propagator)
+        problem = _checked_problem(settings, population)
+        self._config["paths"] = population.requested
+        physics = identity.physics_identity(self._config, provenance["propagator"])
+        provenance |= identity.all_versions()
+        finished = self._finished_result(physics)
+        checkpoint = Checkpoint(self._directory, physics)
+
+        self.open_record(settings.tracker, provenance)
+        if finished is None:
+            ensemble = population.ensemble
+            assemble = partial(
+                Result,
+                config=self._config,
+                provenance=provenance | {"physics": json.dumps(physics)},
+                warnings=said,
+                points=ensemble.points,
+                feeddown=feeddown,
+                drawn=ensemble.sizes is None,
+            )
+            job = Job(
+                ensemble, settings.evolution.prepare(problem, propagator), settings.conditions
+            )
+            evolver = Evolver(job, workers, checkpoint, assemble)
+            goal = settings.evolution.error_goal()
+            finished = evolver.run(list(population.sizes), goal, settings.analysis.cuts)
+            finished = replace(finished, warnings=list(said))
+            write_result(finished, self._directory)
+        checkpoint.discard()
+        return finished
+
+    def _propagator(
+        self, settings: Settings, workers: Workers
+    ) -> tuple[Propagator, dict[str, str]]:
+        requested = self._config["propagator"]["name"]
+        provenance = {"propagator": requested, "propagator_requested": requested}
+        substitute = workers.call(settings.propagator.substitute)
+        if substitute is None:
+            return settings.propagator, provenance
+        warn(
+            f"propagator={requested} CANNOT RUN HERE: {substitute.reason}. "
+            f"Running propagator={substitute.name} on the processor instead"
+        )
+        provenance |= {"propagator": substitute.name, "propagator_note": substitute.reason}
+        return registry.create("propagator", substitute.name), provenance
+
+    def _finished_result(self, physics: Mapping[str, Any]) -> Result | None:
+        """The directory's result, if it has this very one already."""
+        if not (self._directory / RESULT_FILE).exists():
+            return None
+        stored = read_result(self._directory)
+        changes = identity.differences(json.loads(stored.provenance["physics"]), physics)
+        changes += identity.differences(
+            *map(identity.analysis_identity, (stored.config, self._config))
+        )
+        if changes:
+            raise InputError(
+                f"{self._directory} holds a finished, different result: {', '.join(changes)}. "
+                "Choose another hydra.run.dir"
+            )
+        return stored
+
+
+def _checked_problem(settings: Settings, population: Population) -> Problem:
+    paths, histories = population.pilot()
+    has_geometry = population.ensemble.points[0].b >= 0
+    require_cuts_apply(settings.analysis.cuts, paths, has_geometry)
+    pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
+    check_validity(settings.dynamics, pilot)
+    starts = settings.initial.starts(settings.dynamics.pair)
+    return Problem(settings.dynamics, starts, pilot, sum(population.sizes))
+
+
+@contextmanager
+def _exclusive(directory: Path) -> Iterator[None]:
+    directory.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(directory / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another run is working in {directory}") from None
+    try:
+        for leftover in directory.glob(".*.partial"):
+            leftover.unlink()
+        yield
+    finally:
+        (directory / ".lock").unlink(missing_ok=True)
+        lock.release()

@@ -1,0 +1,68 @@
+"""What a run gives."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qtrajfw.errors import require_choice
+from qtrajfw.files.rows import Row
+from qtrajfw.geometry.centrality import Point
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.interfaces.evolution import Timeline
+from qtrajfw.physics.units import Floats, Ints
+
+PER_PATH = ("point", "seed", "survival", "no_jumps", "covariance", "truncation")
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The survival of each path, and all that is needed to make observables of it.
+
+    Paths are ordered by `point`, their index in `points`. `survival` is an array [path, state],
+    in the order 1S, 2S, 3S, 1P, 2P. `feeddown` takes it to R_AA, and is None for populations.
+    With jumps there is also `no_jumps`, and either the sampling `covariance` [path, state,
+    state] or the `truncation` error. `drawn` says whether we sampled the paths.
+    """
+
+    config: Mapping[str, Any] = field(repr=False)
+    provenance: Mapping[str, str] = field(repr=False)
+    warnings: Sequence[str]
+    points: Sequence[Point] = field(repr=False)
+    point: Ints = field(repr=False)
+    seed: Ints = field(repr=False)
+    paths: Paths = field(repr=False)
+    survival: Floats
+    feeddown: Floats | None = field(repr=False)
+    drawn: bool
+    no_jumps: Floats | None = field(default=None, repr=False)
+    covariance: Floats | None = field(default=None, repr=False)
+    truncation: Floats | None = field(default=None, repr=False)
+    timeline: Timeline | None = field(default=None, repr=False)
+
+    def table(self, name: str, overrides: Sequence[str] = ()) -> list[Row]:
+        """The rows of `name`.csv. Overrides of bins, cuts, weighting, feed-down or data re-bin."""
+        from qtrajfw.results.reanalysis import reanalysed, tables_of
+
+        tables = tables_of(reanalysed(self, overrides))
+        require_choice("table", name, tables)
+        return tables[name]
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """The number of paths at each point."""
+        return np.bincount(self.point, minlength=len(self.points))
+
+    @property
+    def has_geometry(self) -> bool:
+        return not math.isnan(self.points[0].b)
+
+    @cached_property
+    def rapidity_reach(self) -> float:
+        """The |y| up to which there are paths."""
+        if self.drawn:
+            return float(self.config["sampling"]["y_max"])
+        return math.ceil(10 * np.abs(np.nan_to_num(self.paths.rapidity)).max()) / 10

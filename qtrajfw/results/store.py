@@ -1,0 +1,76 @@
+"""result.h5. docs/outputs.md describes its layout."""
+
+import io
+import json
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qtrajfw.errors import InputError
+from qtrajfw.files.atomic import atomic_path
+from qtrajfw.files.hdf5 import open_hdf5, read_dataset
+from qtrajfw.geometry.centrality import Point
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
+from qtrajfw.interfaces.feeddown import OBSERVED_STATES
+from qtrajfw.physics.pair import STATES
+from qtrajfw.results.result import PER_PATH, Result
+
+RESULT_FILE = "result.h5"
+_FORMAT, _VERSION = "qtrajfw-result", 1
+_AS_JSON = ("config", "provenance", "warnings", "drawn")
+
+
+def write_result(result: Result, directory: Path) -> Path:
+    import h5py
+
+    arrays: dict[str, Any] = {f"paths/{name}": getattr(result, name) for name in PER_PATH}
+    arrays |= {f"paths/{name}": column for name, column in vars(result.paths).items()}
+    columns = np.array([astuple(point) for point in result.points], dtype=float).T
+    arrays |= {f"points/{f.name}": column for f, column in zip(fields(Point), columns, strict=True)}
+    arrays["feeddown"] = result.feeddown
+    if result.timeline is not None:
+        arrays |= {f"timeline/{name}": array for name, array in result.timeline._asdict().items()}
+
+    image = io.BytesIO()  # in memory first: HDF5 does not survive a full disk cleanly
+    with h5py.File(image, "w") as file:
+        file.attrs.update(format=_FORMAT, version=_VERSION, states=STATES)
+        file.attrs.update(observed_states=list(OBSERVED_STATES), timeline=TIMELINE_QUANTITIES)
+        file.attrs.update({name: json.dumps(getattr(result, name)) for name in _AS_JSON})
+        for name, array in arrays.items():
+            if array is not None:
+                file[name] = array
+    with atomic_path(directory / RESULT_FILE, durable=True) as partial:
+        partial.write_bytes(image.getbuffer())
+    return directory / RESULT_FILE
+
+
+def read_result(directory: Path) -> Result:
+    path = directory if directory.is_file() else directory / RESULT_FILE
+    with open_hdf5(path) as file:
+        if file.attrs.get("format") != _FORMAT:
+            raise InputError(f"{path} is not a qtrajfw result")
+        if (version := file.attrs["version"]) != _VERSION:
+            raise InputError(f"{path} has format version {version}; this release reads {_VERSION}")
+
+        def optional(name: str) -> Any:
+            return read_dataset(file, name) if name in file else None
+
+        def group(name: str, members: list[str]) -> list[Any]:
+            return [read_dataset(file, f"{name}/{member}") for member in members]
+
+        points = np.array(group("points", [f.name for f in fields(Point)])).T.tolist()
+        has_timeline = "timeline" in file
+        result = Result(
+            **{name: json.loads(file.attrs[name]) for name in _AS_JSON},
+            **{name: optional(f"paths/{name}") for name in PER_PATH},
+            points=[Point(*values) for values in points],
+            paths=Paths(*group("paths", [f.name for f in fields(Paths)])),
+            feeddown=optional("feeddown"),
+            timeline=Timeline(*group("timeline", list(Timeline._fields))) if has_timeline else None,
+        )
+        if np.shape(result.survival) != (result.sizes.sum(), len(STATES)):
+            raise InputError(f"{path} is damaged: paths/survival does not match paths/point")
+        return result

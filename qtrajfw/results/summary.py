@@ -1,0 +1,60 @@
+"""The few numbers of a run that go to the terminal and to the tracker."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from qtrajfw.config.settings import analysis_of
+from qtrajfw.files.rows import Row
+from qtrajfw.interfaces.tracker import Metric
+from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.observables.tables import point_rows
+from qtrajfw.physics.pair import STATES
+from qtrajfw.results.result import Result
+
+
+def summary_rows(result: Result) -> list[list[str]]:
+    has_raa = result.feeddown is not None
+    label, states = ("R_AA", UPSILONS) if has_raa else ("population", STATES)
+    rows = point_rows(result, "raa" if has_raa else "survival", analysis_of(result.config).cuts)
+    place = ["b [fm]", "N_part"] if result.has_geometry else []
+    table = [[*place, *(f"{label}({state})" for state in states)]]
+    cells = [with_error(row["value"], row["error"]) for row in rows if row["state"] in states]
+    for index, point in enumerate(result.points):
+        own = cells[index * len(states) : (index + 1) * len(states)]
+        table.append([f"{point.b:5.2f}", f"{point.npart:5.1f}", *own] if place else own)
+    return table
+
+
+def with_error(value: float, error: float) -> str:
+    if not error > 0:
+        return f"{value:.6g}"
+    decimals = min(max(1 - math.floor(math.log10(error)), 4), 8)
+    return f"{value:.{decimals}f} +- {error:.{decimals}f}"
+
+
+def metrics_of(tables: Mapping[str, list[Row]]) -> list[Metric]:
+    metrics = []
+    for row in tables.get("raa_integrated", []):
+        state = _plain(row["state"])
+        metrics += [
+            Metric(f"R_AA/{state}", row["value"]),
+            Metric(f"R_AA_error/{state}", row["error"]),
+        ]
+    curve, name = ("raa_npart", "R_AA") if "raa_npart" in tables else ("survival", "population")
+    for row in tables[curve]:
+        if math.isnan(row["b"]):
+            metrics += [Metric(f"{name}/{row['state']}", row["value"])] * (curve == "survival")
+        elif row["state"] in STATES:
+            metrics.append(Metric(f"{name}_b{row['b']:05.2f}/{row['state']}", row["value"]))
+            metrics.append(
+                Metric(f"{name}_npart/{row['state']}", row["value"], round(row["npart"]))
+            )
+    for row in tables.get("chi2", []):
+        metrics.append(Metric(f"chi2/{row['data_set']}/{_plain(row['state'])}", row["chi2"]))
+    return [metric for metric in metrics if math.isfinite(metric.value)]
+
+
+def _plain(state: str) -> str:
+    """MLflow refuses parentheses, and reads a slash as a folder."""
+    return re.sub(r"\W+", "_", state.replace("/", "_over_")).strip("_")
