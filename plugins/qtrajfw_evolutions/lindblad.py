@@ -1,7 +1,7 @@
 """The Lindblad equation without sampling."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -93,7 +93,9 @@ class _LindbladSolver(Solver):
         propagator: Propagator,
     ) -> None:
         self._settings, self._first, self._problem = settings, first, problem
-        self._no_jumps = propagator.no_jump_solver(problem)
+        self._no_jumps = [
+            propagator.no_jump_solver(replace(problem, starts=[start])) for start in problem.starts
+        ]
 
     def parts(self, repeats: int) -> Sequence[int]:
         return range(len(self._problem.starts))
@@ -103,10 +105,16 @@ class _LindbladSolver(Solver):
         value, error = self._converge(starts[part], exposure)
         timeline = np.zeros((2, len(starts), MARKS + 1, len(TIMELINE_QUANTITIES)))
         timeline[:, part] = value[:, len(STATES) :], error[:, len(STATES) :]
+        gain, total = starts[part].weights * value[-1, : 2 * len(STATES)].reshape(2, 1, -1)
+        no_jumps = self._no_jumps[part](exposure)
+        # Two methods for the no-jump part: their difference stands for the propagator's error.
+        truncation = starts[part].weights * error[-1, : len(STATES)] + np.abs(
+            total - gain - no_jumps
+        )
         return Tally(
-            no_jumps=self._no_jumps(exposure) if part == 0 else np.zeros(()),
-            gain=starts[part].weights * value[-1:, : len(STATES)],
-            truncation=starts[part].weights * error[-1:, : len(STATES)],
+            no_jumps=no_jumps,
+            gain=gain,
+            truncation=truncation * (exposure.last > 0),
             timeline=timeline,
         )
 

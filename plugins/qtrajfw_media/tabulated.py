@@ -39,9 +39,12 @@ class TabulatedMedium(FieldMedium):
                 raise InputError(f"medium.b must be a number or a list of numbers, got {self.b}")
             require_number("medium.b", b, at_least=0)
 
-    def fields(self, conditions: Conditions) -> Sequence[Field]:
+    def tables(self) -> Mapping[Path, Table]:
         grid = {key: value for key, value in self.grid.items() if value is not None}
-        return _fields(read_hydro(self.path, self.b, self.eos, grid, self.T_unit), conditions)
+        return read_hydro(self.path, self.b, self.eos, grid, self.T_unit)
+
+    def fields(self, conditions: Conditions) -> Sequence[Field]:
+        return _fields(self.tables(), conditions)
 
     def class_edges(self) -> Sequence[float] | None:
         return self.classes
@@ -63,7 +66,10 @@ class BundledMedium(FieldMedium):
                 "medium=ahydro is Pb-Pb at 5.02 TeV whatever the collision: "
                 "give your own hydro with medium=tabulated"
             )
-        return _fields(read_hydro(_BUNDLED_TABLES), conditions)
+        return _fields(self.tables(), conditions)
+
+    def tables(self) -> Mapping[Path, Table]:
+        return read_hydro(_BUNDLED_TABLES)
 
 
 def _fields(tables: Mapping[Path, Table], conditions: Conditions) -> list[Field]:

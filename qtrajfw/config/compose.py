@@ -1,7 +1,7 @@
 """Composes a config with Hydra, and words Hydra's errors for users."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -40,6 +40,26 @@ def _compose(overrides: Sequence[str]) -> DictConfig:
             return hydra.compose("config", prepared, return_hydra_config=True)
     finally:
         GlobalHydra.instance().hydra = callers
+
+
+def overridden(stored: Mapping[str, Any], overrides: Sequence[str]) -> tuple[Config, Path]:
+    """A stored config with these overrides, and the directory that they give to a run."""
+    keys = [override.partition("=")[0].split(".") for override in overrides]
+    chosen = [key[0] for key in keys if len(key) == 1]
+    if "experiment" in chosen or any(key[0].startswith(("+", "~")) for key in keys):
+        raise InputError(
+            "a stored config takes only overrides of the form key=value, and no preset"
+        )
+    touched = {key[0] for key in keys if key[0] in GROUPS and key[0] not in chosen}
+    options = [f"{group}={stored[group]['name']}" for group in touched]
+    wanted, directory = compose([*options, *overrides])
+    config = dict(stored)
+    for section, *inner in (key for key in keys if key[0] != "hydra"):
+        if inner:
+            config[section] = config[section] | {inner[0]: wanted[section][inner[0]]}
+        else:
+            config[section] = wanted[section]
+    return config, directory
 
 
 def plain(config: DictConfig) -> Config:

@@ -49,6 +49,8 @@ def draw_run(
 
 
 def describe(result: Result) -> str:
+    if "source" in result.provenance:
+        return result.provenance["source"]
     config, collision = result.config, result.config["collision"]
     parts = [f"{collision['system']} {collision['sqrt_s']:g} TeV"] * result.has_geometry
     parts += [config[group]["name"] for group in ("medium", "evolution")]

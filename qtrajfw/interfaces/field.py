@@ -1,8 +1,9 @@
 """A medium with geometry: a temperature field at each impact parameter."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from qtrajfw.geometry.centrality import centrality_points
 from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.geometry.paths import Paths, PathSampler
 from qtrajfw.interfaces.medium import Conditions, Ensemble, Medium
+from qtrajfw.interfaces.reader import Table
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 
@@ -59,6 +61,10 @@ class FieldMedium(Medium):
         """Edges in % of the centrality classes for which the fields with b > 0 stand, in
         rising b. With None, each field stands for its own b."""
         return None
+
+    def tables(self) -> Mapping[Path, Table]:
+        """The tables behind the fields, if there are any, for the convert and inspect tools."""
+        return {}
 
     def averaged(self) -> bool:
         return self.average

@@ -1,11 +1,14 @@
 """The unit of work: one part of the evolution of one batch of paths."""
 
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from qtrajfw.errors import collected_warnings
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Solver, Tally, Ticket
+from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Conditions, Ensemble
 from qtrajfw.physics.exposure import Exposure
 
@@ -47,4 +50,13 @@ def split(point: int, first: int, end: int, most: int) -> list[tuple[int, int, i
     """(point, first, size) of equal batches. They do not depend on the number of workers."""
     count = -(-(end - first) // most)
     edges = [first + (end - first) * index // count for index in range(count + 1)] if count else []
-    return [(point, start, stop - start) for start, stop in zip(edges, edges[1:], strict=False)]
+    return [(point, start, stop - start) for start, stop in pairwise(edges)]
+
+
+class InProcess(Workers):
+    """For work that is already on a worker, or too small to share."""
+
+    def map(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any]
+    ) -> Iterator[tuple[Any, Any]]:
+        return ((task, function(task)) for task in tasks)

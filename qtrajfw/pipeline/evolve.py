@@ -29,10 +29,17 @@ _FEWEST_SAMPLES = 100  # before an error is believed
 
 
 class Evolver:
-    """`assemble` makes a result from the keyword arguments that depend on the evolution."""
+    """`assemble` makes a result from the keyword arguments that depend on the evolution.
+
+    Without a checkpoint it works in memory alone, and shows no progress.
+    """
 
     def __init__(
-        self, job: Job, workers: Workers, checkpoint: Checkpoint, assemble: Callable[..., Result]
+        self,
+        job: Job,
+        workers: Workers,
+        assemble: Callable[..., Result],
+        checkpoint: Checkpoint | None = None,
     ) -> None:
         self._job, self._workers = job, workers
         self._checkpoint, self._assemble = checkpoint, assemble
@@ -60,18 +67,24 @@ class Evolver:
 
     def _complete(self, batches: list[Batch]) -> None:
         wanted = [batch for batch in batches if batch not in self._done]
-        stored = {batch: found for batch in wanted if (found := self._checkpoint.load(batch))}
+        if self._checkpoint is None:
+            self._done |= self._workers.map(self._job, wanted)
+        else:
+            self._complete_on_disk(wanted, self._checkpoint)
+        for message in dict.fromkeys(m for batch in wanted for m in self._done[batch].warnings):
+            warn(message)
+
+    def _complete_on_disk(self, wanted: list[Batch], checkpoint: Checkpoint) -> None:
+        stored = {batch: found for batch in wanted if (found := checkpoint.load(batch))}
         if stored:
             terminal.say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
         pending = [batch for batch in wanted if batch not in stored]
         with terminal.progress("Evolving", sum(batch.size for batch in pending)) as advance:
             for batch, outcome in self._workers.map(self._job, pending):
-                self._checkpoint.save(batch, outcome)
+                checkpoint.save(batch, outcome)
                 self._done[batch] = outcome
                 advance(batch.size)
-        for message in dict.fromkeys(m for batch in wanted for m in self._done[batch].warnings):
-            warn(message)
 
     def _tallies(self) -> Mapping[tuple[int, int, int], tuple[Paths, Tally]]:
         """The parts of each batch added up, in an order that no executor changes."""

@@ -6,31 +6,23 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from qtrajfw import registry
 from qtrajfw.config import identity
 from qtrajfw.config.compose import quoted
 from qtrajfw.config.settings import Settings, settings_of
 from qtrajfw.config.typed import build_option
-from qtrajfw.errors import InputError, collected_warnings, warn
+from qtrajfw.errors import InputError, collected_warnings
 from qtrajfw.interfaces.executor import Workers
-from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.interfaces.tracker import Entry, Report, Tracker
 from qtrajfw.machine import one_thread
 from qtrajfw.measurements.catalogue import data_sets
-from qtrajfw.observables.tables import require_cuts_apply
-from qtrajfw.physics.exposure import Exposure
-from qtrajfw.pipeline.batches import Job
 from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, Checkpoint
-from qtrajfw.pipeline.evolve import Evolver
-from qtrajfw.pipeline.population import Population, population_of
 from qtrajfw.pipeline.recording import Recording, run_name
-from qtrajfw.pipeline.validity import check_validity
+from qtrajfw.pipeline.setup import Setup
 from qtrajfw.results.outputs import write_outputs
 from qtrajfw.results.result import Result
 from qtrajfw.results.store import RESULT_FILE, read_result, write_result
@@ -91,53 +83,20 @@ class _Run:
         self.recording = Recording(tracker, Entry(self._name, parameters, tags, self._parent))
 
     def _result(self, settings: Settings, workers: Workers, said: list[str]) -> Result:
-        feeddown = settings.feeddown.decays().matrix() if settings.initial.gives_survival else None
-        propagator, provenance = self._propagator(settings, workers)
-        population = population_of(settings, propagator)
-        problem = _checked_problem(settings, population)
-        self._config["paths"] = population.requested
-        physics = identity.physics_identity(self._config, provenance["propagator"])
-        provenance |= identity.all_versions()
+        setup = Setup.of(self._config, settings, workers)
+        self._config = setup.config
+        physics = identity.physics_identity(self._config, setup.provenance["propagator"])
         finished = self._finished_result(physics)
         checkpoint = Checkpoint(self._directory, physics)
 
-        self.open_record(settings.tracker, provenance)
+        self.open_record(settings.tracker, setup.provenance)
         if finished is None:
-            ensemble = population.ensemble
-            assemble = partial(
-                Result,
-                config=self._config,
-                provenance=provenance | {"physics": json.dumps(physics)},
-                warnings=said,
-                points=ensemble.points,
-                feeddown=feeddown,
-                drawn=ensemble.sizes is None,
-            )
-            job = Job(
-                ensemble, settings.evolution.prepare(problem, propagator), settings.conditions
-            )
-            evolver = Evolver(job, workers, checkpoint, assemble)
-            goal = settings.evolution.error_goal()
-            finished = evolver.run(list(population.sizes), goal, settings.analysis.cuts)
-            finished = replace(finished, warnings=list(said))
+            finished = setup.evolve(workers, checkpoint)
+            provenance = setup.provenance | {"physics": json.dumps(physics)}
+            finished = replace(finished, warnings=list(said), provenance=provenance)
             write_result(finished, self._directory)
         checkpoint.discard()
         return finished
-
-    def _propagator(
-        self, settings: Settings, workers: Workers
-    ) -> tuple[Propagator, dict[str, str]]:
-        requested = self._config["propagator"]["name"]
-        provenance = {"propagator": requested, "propagator_requested": requested}
-        substitute = workers.call(settings.propagator.substitute)
-        if substitute is None:
-            return settings.propagator, provenance
-        warn(
-            f"propagator={requested} CANNOT RUN HERE: {substitute.reason}. "
-            f"Running propagator={substitute.name} on the processor instead"
-        )
-        provenance |= {"propagator": substitute.name, "propagator_note": substitute.reason}
-        return registry.create("propagator", substitute.name), provenance
 
     def _finished_result(self, physics: Mapping[str, Any]) -> Result | None:
         """The directory's result, if it has this very one already."""
@@ -154,16 +113,6 @@ class _Run:
                 "Choose another hydra.run.dir"
             )
         return stored
-
-
-def _checked_problem(settings: Settings, population: Population) -> Problem:
-    paths, histories = population.pilot()
-    has_geometry = population.ensemble.points[0].b >= 0
-    require_cuts_apply(settings.analysis.cuts, paths, has_geometry)
-    pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
-    check_validity(settings.dynamics, pilot)
-    starts = settings.initial.starts(settings.dynamics.pair)
-    return Problem(settings.dynamics, starts, pilot, sum(population.sizes))
 
 
 @contextmanager

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import yaml
 
+from qtrajfw.errors import InputError
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.measurements.catalogue import data_sets
 from qtrajfw.results.reanalysis import tables_of
 from qtrajfw.results.result import Result
+from qtrajfw.results.store import RESULT_FILE, write_result
 
 CONFIG_FILE = "config.yaml"
 
@@ -18,6 +20,14 @@ CONFIG_FILE = "config.yaml"
 class Outputs(NamedTuple):
     tables: Mapping[str, list[Row]]
     files: list[Path]
+
+
+def publish(result: Result, directory: Path) -> None:
+    """Write a result that a tool has made, as a run would."""
+    if (directory / RESULT_FILE).exists():
+        raise InputError(f"{directory} already holds a result: choose another directory")
+    write_outputs(result, directory)
+    write_result(result, directory)
 
 
 def write_outputs(result: Result, directory: Path) -> Outputs:

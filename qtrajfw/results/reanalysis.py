@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from qtrajfw.config.compose import compose
+from qtrajfw.config.compose import overridden
 from qtrajfw.config.identity import with_absolute_paths
 from qtrajfw.config.settings import analysis_of
 from qtrajfw.config.typed import build_option
@@ -26,11 +26,7 @@ def reanalysed(result: Result, overrides: Sequence[str]) -> Result:
             raise InputError(
                 f"{'.'.join(key)} needs a new run. A result can change {', '.join(_FREE)}"
             )
-    wanted, config = compose(overrides)[0], dict(result.config)
-    for section, *inner in keys:
-        is_partial = inner and section != "feeddown"
-        own = {inner[0]: wanted[section][inner[0]]} if is_partial else None
-        config[section] = wanted[section] if own is None else config[section] | own
+    config, _ = overridden(result.config, overrides)
     data_sets(config)  # checks data.files, before its paths are used
     feeddown = result.feeddown
     if feeddown is not None and any(key[0] == "feeddown" for key in keys):

@@ -27,7 +27,7 @@ def summary_rows(result: Result) -> list[list[str]]:
 
 
 def with_error(value: float, error: float) -> str:
-    if not error > 0:
+    if not error > 1e-12:
         return f"{value:.6g}"
     decimals = min(max(1 - math.floor(math.log10(error)), 4), 8)
     return f"{value:.{decimals}f} +- {error:.{decimals}f}"

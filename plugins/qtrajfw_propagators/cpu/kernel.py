@@ -181,18 +181,21 @@ def evolve(
                     point = _point_of(row, len(rows))
                     value = u[wave_in[lane], point] if point < u.shape[1] else 0j
                     work.u[row, 0, lane], work.u[row, 1, lane] = value.real, value.imag
-            if (wave := wave_in[lane]) != _IDLE:
+            wave = wave_in[lane]
+            if wave != _IDLE:
                 own = coefficients[:, :, lane]
                 _set_coefficients(own, on + beside, medium, orders, wave, taken[wave])
         _step(coefficients, rows, on, beside, work, norms)
         for lane in range(LANES):
-            if (wave := wave_in[lane]) == _IDLE:
+            wave = wave_in[lane]
+            if wave == _IDLE:
                 continue
             taken[wave] += 1
             norm = norms[0, 0, lane] + norms[0, 1, lane]
             if taken[wave] == orders.steps[wave] or norm < orders.floor[wave]:
                 for row in range(len(rows)):
-                    if (point := _point_of(row, len(rows))) < u.shape[1]:
+                    point = _point_of(row, len(rows))
+                    if point < u.shape[1]:
                         u[wave, point] = complex(work.u[row, 0, lane], work.u[row, 1, lane])
                 coefficients[:, :, lane] = 0.0
                 wave_in[lane] = _IDLE

@@ -1,0 +1,113 @@
+"""A run that is checked and ready to evolve."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qtrajfw import registry
+from qtrajfw.config.identity import all_versions
+from qtrajfw.config.settings import Settings
+from qtrajfw.errors import warn
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.interfaces.executor import Workers
+from qtrajfw.interfaces.propagator import Problem, Propagator
+from qtrajfw.observables.tables import require_cuts_apply
+from qtrajfw.physics.exposure import Exposure
+from qtrajfw.physics.pair import STATES
+from qtrajfw.physics.units import Floats
+from qtrajfw.pipeline.batches import Job, split
+from qtrajfw.pipeline.checkpoint import Checkpoint
+from qtrajfw.pipeline.evolve import Evolver
+from qtrajfw.pipeline.population import Population, population_of
+from qtrajfw.pipeline.validity import check_validity
+from qtrajfw.results.result import Result
+
+
+@dataclass(frozen=True)
+class Setup:
+    """`propagator` is the one that really runs, and `config` has the number of paths filled in."""
+
+    config: dict[str, Any]
+    settings: Settings
+    propagator: Propagator
+    provenance: dict[str, str]
+    population: Population
+    problem: Problem
+    feeddown: Floats | None
+
+    @classmethod
+    def of(cls, config: Mapping[str, Any], settings: Settings, workers: Workers) -> Setup:
+        feeddown = settings.feeddown.decays().matrix() if settings.initial.gives_survival else None
+        propagator, provenance = _real_propagator(config["propagator"]["name"], settings, workers)
+        population = population_of(settings, propagator)
+        problem = _checked_problem(settings, population)
+        resolved = {**config, "paths": population.requested}
+        return cls(
+            resolved,
+            settings,
+            propagator,
+            provenance | all_versions(),
+            population,
+            problem,
+            feeddown,
+        )
+
+    def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Result:
+        evolution, population = self.settings.evolution, self.population
+        solver = evolution.prepare(self.problem, self.propagator)
+        job = Job(population.ensemble, solver, self.settings.conditions)
+        evolver = Evolver(job, workers, self._assemble, checkpoint)
+        return evolver.run(
+            list(population.sizes), evolution.error_goal(), self.settings.analysis.cuts
+        )
+
+    def unevolved(self) -> Result:
+        """The run's paths with a survival of 1: it shows what the run will cover."""
+        ensemble, sizes = self.population.ensemble, self.population.sizes
+        batches = [one for point, size in enumerate(sizes) for one in split(point, 0, size, 2000)]
+        return self._assemble(
+            paths=Paths.join([ensemble.draw(*batch)[0] for batch in batches]),
+            point=np.repeat(np.arange(len(sizes)), sizes),
+            seed=np.full(sum(sizes), self.settings.conditions.seed),
+            survival=np.ones((sum(sizes), len(STATES))),
+        )
+
+    def _assemble(self, **columns: Any) -> Result:
+        ensemble = self.population.ensemble
+        return Result(
+            config=self.config,
+            provenance=self.provenance,
+            warnings=[],
+            points=ensemble.points,
+            feeddown=self.feeddown,
+            drawn=ensemble.sizes is None,
+            **columns,
+        )
+
+
+def _real_propagator(
+    requested: str, settings: Settings, workers: Workers
+) -> tuple[Propagator, dict[str, str]]:
+    provenance = {"propagator": requested, "propagator_requested": requested}
+    substitute = workers.call(settings.propagator.substitute)
+    if substitute is None:
+        return settings.propagator, provenance
+    warn(
+        f"propagator={requested} CANNOT RUN HERE: {substitute.reason}. "
+        f"Running propagator={substitute.name} on the processor instead"
+    )
+    provenance |= {"propagator": substitute.name, "propagator_note": substitute.reason}
+    return registry.create("propagator", substitute.name), provenance
+
+
+def _checked_problem(settings: Settings, population: Population) -> Problem:
+    paths, histories = population.pilot()
+    require_cuts_apply(settings.analysis.cuts, paths, population.ensemble.points[0].b >= 0)
+    pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
+    check_validity(settings.dynamics, pilot)
+    starts = settings.initial.starts(settings.dynamics.pair)
+    return Problem(settings.dynamics, starts, pilot, sum(population.sizes))

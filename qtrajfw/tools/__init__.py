@@ -1,0 +1,1 @@
+"""`python -m qtrajfw.tools`: all that is not a single run."""

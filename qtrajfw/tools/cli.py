@@ -1,0 +1,43 @@
+"""Picks a tool. Each is a module with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from qtrajfw import terminal
+
+_PROGRAM = "python -m qtrajfw.tools"
+_TOOLS = {
+    "plugins": ("plugins", "list every option, with its kind and package"),
+    "check": ("check", "test a configuration's convergence on a few of its paths"),
+    "paper": ("paper", "make the eight figures of arXiv:2205.10289"),
+    "fit": ("fit", "fit gamma, or gamma and a constant kappa, to measurements"),
+    "rebin": ("rebin", "give a stored result other bins, cuts, feed-down or data"),
+    "merge": ("merge", "join runs that differ only in their seed"),
+    "repeat": ("repeat", "run a stored config again"),
+    "convert": ("convert", "write hydro output as our own HDF5 table"),
+    "inspect": ("inspect", "print and draw a medium"),
+    "from-qtraj": ("qtraj.parameters", "turn QTraj's params.txt into our command"),
+    "export": ("qtraj.exporting", "write a result and its paths in QTraj's formats"),
+    "import": ("qtraj.importing", "turn QTraj's datafile into a result"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    words = list(sys.argv[1:] if argv is None else argv)
+    listing = "\n".join(f"  {name:<12}{summary}" for name, (_, summary) in _TOOLS.items())
+    chooser = argparse.ArgumentParser(
+        _PROGRAM,
+        usage=f"{_PROGRAM} TOOL ...",
+        description=f"{listing}\n\nEach tool has its own --help.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    chooser.add_argument("tool", choices=_TOOLS, help=argparse.SUPPRESS)
+    name = chooser.parse_args(words[:1] or ["--help"]).tool
+    module, summary = _TOOLS[name]
+    with terminal.command():
+        tool = importlib.import_module(f"qtrajfw.tools.{module}")
+        parser = argparse.ArgumentParser(f"{_PROGRAM} {name}", description=summary)
+        tool.add_arguments(parser)
+        tool.run(parser.parse_intermixed_args(words[1:]))

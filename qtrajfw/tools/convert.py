@@ -1,0 +1,56 @@
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from qtrajfw.errors import InputError
+from qtrajfw.files.atomic import atomic_path
+from qtrajfw.interfaces.reader import Table
+from qtrajfw.tools.media import medium_of
+
+_FORMAT, _VERSION = "qtrajfw-medium", 1
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("source", help="hydro output, or a folder with several")
+    parser.add_argument("target", type=Path, help="the .h5 file, or a folder for several")
+    parser.add_argument("overrides", nargs="*", help="medium.b, medium.eos, medium.grid.*")
+
+
+def run(arguments: Namespace) -> None:
+    _, tables = medium_of([arguments.source, *arguments.overrides])
+    if not tables:
+        raise InputError(f"{arguments.source} has no tables to convert")
+    is_folder = len(tables) > 1 or arguments.target.is_dir()
+    targets = [
+        arguments.target / f"{source.name}.h5" if is_folder else arguments.target
+        for source in tables
+    ]
+    for target in targets:
+        if target.exists():
+            raise InputError(f"{target} exists: delete it, or choose another name")
+    for target, table in zip(targets, tables.values(), strict=True):
+        _write(table, target)
+        print(
+            f"Wrote {target}" + ("; it has no b, so runs need medium.b" if table.b is None else "")
+        )
+
+
+def _write(table: Table, target: Path) -> None:
+    with (
+        atomic_path(target) as partial,
+        partial.open("wb+") as stream,
+        h5py.File(stream, "w") as file,
+    ):
+        file.attrs.update(format=_FORMAT, version=_VERSION)
+        for name in ("tau", "x", "y", "eta"):
+            file.create_dataset(name, data=getattr(table, name), fletcher32=True)
+        if table.b is not None:
+            file["b"] = table.b
+        filters = {"compression": "gzip", "shuffle": True, "fletcher32": True}
+        T = file.create_dataset(
+            "T", table.T.shape, np.float32, chunks=(1, *table.T.shape[1:]), **filters
+        )
+        for index, frame in enumerate(table.T):
+            T[index] = table.unit * frame

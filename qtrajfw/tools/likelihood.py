@@ -1,0 +1,116 @@
+"""Chi-squared over gamma, or over gamma and a constant kappa."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+from scipy.stats import chi2 as chi2_distribution
+
+from qtrajfw import terminal
+from qtrajfw.errors import collected_warnings, warn
+from qtrajfw.files.rows import Row
+from qtrajfw.interfaces.executor import Workers
+from qtrajfw.interfaces.kappa import ConstantKappa
+from qtrajfw.measurements.comparison import Prediction, chi_squared, predict
+from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.physics.units import Floats
+from qtrajfw.pipeline.batches import InProcess
+from qtrajfw.pipeline.setup import Setup
+
+LEVELS = (68, 95)  # %
+_FINE_POINTS = {1: 4001, 2: 401}
+
+
+@dataclass(frozen=True)
+class _Node:
+    """Evolves the same paths at one node of the scan."""
+
+    setup: Setup
+    sets: Sequence[DataSet]
+
+    def __call__(self, values: tuple[float, ...]) -> tuple[list[Prediction], list[str]]:
+        dynamics = replace(self.setup.problem.dynamics, gamma=values[0])
+        if values[1:]:
+            dynamics = replace(dynamics, kappa=ConstantKappa(values[1]))
+        setup = replace(self.setup, problem=replace(self.setup.problem, dynamics=dynamics))
+        with collected_warnings(quietly=True) as said:
+            result = setup.evolve(InProcess())
+        return [predict(result, one, setup.settings.analysis.weighting) for one in self.sets], said
+
+
+class Surface(NamedTuple):
+    """`chi2` on the grid of `axes`, which are gamma and perhaps kappa."""
+
+    axes: Mapping[str, Floats]
+    chi2: Floats
+
+    def rows(self) -> list[Row]:
+        nodes = product(*(axis.tolist() for axis in self.axes.values()))
+        return [
+            dict(zip(self.axes, node, strict=True)) | {"chi2": float(chi2)}
+            for node, chi2 in zip(nodes, self.chi2.flat, strict=True)
+        ]
+
+    def profile(self, name: str) -> Floats:
+        """The rise of chi-squared along one axis, with the other at its best."""
+        others = tuple(index for index, other in enumerate(self.axes) if other != name)
+        return np.asarray(self.chi2.min(axis=others) - self.chi2.min())
+
+    def intervals(self) -> list[Row]:
+        rows = []
+        for name, axis in self.axes.items():
+            rise = self.profile(name)
+            row: Row = {"parameter": name, "best": float(axis[rise.argmin()])}
+            for level in LEVELS:
+                inside = axis[rise <= threshold(level, 1)]
+                row |= {f"low_{level}": float(inside[0]), f"high_{level}": float(inside[-1])}
+            rows.append(row | {"on_edge": int(rise.argmin() in (0, len(axis) - 1))})
+        return rows
+
+
+def threshold(level: int, parameters: int) -> float:
+    """The rise of chi-squared that bounds a region of `level` %."""
+    return float(chi2_distribution.ppf(level / 100, parameters))
+
+
+class Scan:
+    """The predictions at each node. They are smooth, so splines of them give a fine surface."""
+
+    def __init__(
+        self, setup: Setup, sets: Sequence[DataSet], axes: Mapping[str, Floats], workers: Workers
+    ) -> None:
+        self._axes = axes
+        nodes, found = list(product(*(axis.tolist() for axis in axes.values()))), {}
+        with terminal.progress("Scanning", len(nodes)) as advance:
+            for node, (predictions, said) in workers.map(_Node(setup, sets), nodes):
+                found[node] = predictions
+                for message in said:
+                    warn(message)
+                advance(1)
+        self.sets = [prediction.data for prediction in found[nodes[0]]]
+        shape = (*map(len, axes.values()), 2, -1)
+        self._predictions = [
+            np.reshape([found[node][index][1:3] for node in nodes], shape)
+            for index in range(len(sets))
+        ]
+
+    def at_nodes(self) -> Surface:
+        return self._surface(self._axes)
+
+    def interpolated(self) -> Surface:
+        points = _FINE_POINTS[len(self._axes)]
+        return self._surface(
+            {name: np.linspace(a[0], a[-1], points) for name, a in self._axes.items()}
+        )
+
+    def _surface(self, axes: Mapping[str, Floats]) -> Surface:
+        total = np.zeros(tuple(map(len, axes.values())))
+        for data, values in zip(self.sets, self._predictions, strict=True):
+            for index, (name, axis) in enumerate(axes.items()):
+                nodes = self._axes[name]
+                values = make_interp_spline(nodes, values, min(3, len(nodes) - 1), axis=index)(axis)
+            total += chi_squared(data, values[..., 0, :], values[..., 1, :])
+        return Surface(axes, total)

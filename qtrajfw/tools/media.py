@@ -1,0 +1,18 @@
+"""What the convert and inspect tools share."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from qtrajfw.config.compose import compose, quoted
+from qtrajfw.config.settings import Settings, settings_of
+from qtrajfw.interfaces.field import FieldMedium
+from qtrajfw.interfaces.reader import Table
+
+
+def medium_of(words: Sequence[str]) -> tuple[Settings, Mapping[Path, Table]]:
+    """From overrides, of which the first may instead be the path of hydro output."""
+    overrides = list(words)
+    if overrides and ("=" not in overrides[0] or Path(overrides[0]).exists()):
+        overrides[:1] = ["medium=tabulated", f"medium.path={quoted(overrides[0])}"]
+    settings = settings_of(compose(overrides)[0])
+    return settings, settings.medium.tables() if isinstance(settings.medium, FieldMedium) else {}

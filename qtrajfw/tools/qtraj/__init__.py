@@ -1,0 +1,1 @@
+"""The way over from QTraj. See docs/qtraj.md."""

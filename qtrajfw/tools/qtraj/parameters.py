@@ -1,0 +1,197 @@
+"""QTraj's params.txt as our command line."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from qtrajfw.config.compose import compose, quoted
+from qtrajfw.config.settings import settings_of
+from qtrajfw.errors import InputError
+from qtrajfw.files.text import parse_number, read_text
+from qtrajfw.physics.units import C_F, HBARC
+
+_DEFAULTS = {
+    "stepper": 0, "potential": 0, "m": 1, "alpha": 1, "kappa": 0, "gam": 0,
+    "num": 1024, "L": 40, "dt": 0.001, "maxSteps": 10000,
+    "temperatureEvolution": 1, "T0": 0.6, "Tf": 0.18, "t0": 0, "tmed": 1,
+    "initType": 0, "initN": 1, "initL": 0, "initC": 0, "initWidth": 0.2,
+    "doJumps": 1, "nTrajectories": 1, "randomseed": 19691123, "rMax": 1, "maxJumps": 999999,
+    "projType": 0, "derivType": 0,
+}  # fmt: skip
+_ONLY_DEFAULT = {
+    "potential": "only the pNRQCD potential is built in; another needs an order plugin",
+    "t0": "the evolution starts at tau = 0",
+    "rMax": "the first random number is not cut, as that biases the result",
+    "maxJumps": "the number of jumps is not cut, as that biases the result",
+    "projType": "the final state is projected on the analytic Coulomb states",
+    "derivType": "derivatives are three-point differences",
+}
+_NO_EQUIVALENT = {
+    "nBasis": "the states are always 1S, 2S, 3S, 1P and 2P",
+    "basisFunctionsFile": "the basis is always the Coulomb states",
+    "mdfac": "it belongs to potentials that are not built in",
+    "nThreads": "all allotted cores are used; see executor.workers",
+    **dict.fromkeys(
+        (
+            "snapFreq",
+            "snapPts",
+            "saveWavefunctions",
+            "outputSummaryFile",
+            "dirnameWithSeed",
+            "outfileID",
+        ),
+        "it shapes QTraj's output; ours is the run's directory",
+    ),
+}
+_KAPPA_FITS = {-1.0: "central", -2.0: "lower", -3.0: "upper"}
+_COULOMB_STATES = {(1.0, 0.0): "1S", (2, 0): "2S", (3, 0): "3S", (2, 1): "1P", (3, 1): "2P"}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("params", type=Path, help="QTraj's params.txt")
+
+
+def run(arguments: Namespace) -> None:
+    translation = _Translation(arguments.params)
+    words = [
+        f"{key}={value:.7g}" if isinstance(value, float) else f"{key}={value}"
+        for key, value in translation.settings.items()
+    ]
+    try:
+        settings_of(compose(words)[0])
+    except InputError as error:
+        raise InputError(f"{arguments.params} gives a setting that is refused: {error}") from None
+    print(shlex.join(["python", "-m", "qtrajfw", *words]))
+    for key, reason in translation.unhonoured.items():
+        print(f"# not honoured: {key}: {reason}")
+
+
+class _Translation:
+    def __init__(self, path: Path) -> None:
+        self.settings: dict[str, object] = {}
+        self.unhonoured: dict[str, str] = {}
+        self._path, self._file = path, ""
+        self._value = {key: float(value) for key, value in _DEFAULTS.items()}
+        self._read()
+        self._model()
+        self._medium()
+        self._initial_state()
+        self._evolution()
+        for key, reason in _ONLY_DEFAULT.items():
+            if self._value[key] != _DEFAULTS[key]:
+                self.unhonoured[key] = reason
+
+    def _read(self) -> None:
+        seen: dict[str, tuple[str, int]] = {}
+        for number, line in enumerate(read_text(self._path).split("\n"), 1):
+            words, where = line.split(), f"{self._path}, line {number}"
+            if not words or words[0].startswith(("//", "#")):
+                continue
+            key, value = words[0], " ".join(words[1:]).partition(" //")[0]
+            if not value or not key.isprintable():
+                raise InputError(f"{where}: expected a key and a value, got {line.strip()[:40]!r}")
+            if seen.setdefault(key, (value, number))[0] != value:
+                raise InputError(f"{where}: {key} has another value in line {seen[key][1]}")
+            if key in _DEFAULTS:
+                self._value[key] = parse_number(value.partition("//")[0], f"{where}, {key}")
+            elif key == "temperatureFile":
+                self._file = value.strip('"')
+            else:
+                self.unhonoured[key] = _NO_EQUIVALENT.get(
+                    key, "not a key of QTraj 2.1 that we know"
+                )
+        if not seen.keys() & _DEFAULTS.keys():
+            raise InputError(f"{self._path} has none of QTraj's keys")
+
+    def _choice(self, key: str, valid: range) -> int:
+        if self._value[key] not in valid:
+            raise InputError(
+                f"{self._path}: {key} must be {valid[0]} to {valid[-1]}, got {self._value[key]:g}"
+            )
+        return int(self._value[key])
+
+    def _whole(self, key: str) -> int:
+        if not self._value[key].is_integer():
+            raise InputError(
+                f"{self._path}: {key} must be a whole number, got {self._value[key]:g}"
+            )
+        return int(self._value[key])
+
+    def _model(self) -> None:
+        value, stepper = self._value, self._choice("stepper", range(3))
+        if stepper == 0:
+            self.unhonoured["stepper"] = "the same LO equation is solved, but not by split-step"
+        self.settings |= {
+            "order": "nlo" if stepper == 2 else "lo",
+            "mass": 2 * value["m"],
+            "alpha_s": value["alpha"] / C_F,
+            "kappa": _KAPPA_FITS.get(value["kappa"], value["kappa"]),
+            "gamma": value["gam"],
+            "T_f": value["Tf"],
+            "tau_med": HBARC * value["tmed"],
+            "lattice.points": self._whole("num"),
+            "lattice.length": value["L"],
+            "lattice.dt": value["dt"],
+        }
+
+    def _medium(self) -> None:
+        value, mode = self._value, self._choice("temperatureEvolution", range(4))
+        stop = value["t0"] + value["maxSteps"] * value["dt"]
+        if mode == 3:
+            duration = HBARC * max(stop - value["tmed"], 0.0)
+            self.settings |= {
+                "medium": "static",
+                "medium.T": value["T0"],
+                "medium.duration": duration,
+            }
+            return
+        if mode == 0:
+            self.settings |= {
+                "medium": "bjorken",
+                "medium.T0": value["T0"],
+                "medium.tau0": HBARC * value["tmed"],
+            }
+            if value["Tf"] <= 0 or value["tmed"] * min(value["T0"] / value["Tf"], 1e9) ** 3 <= stop:
+                return
+        else:
+            self.settings |= {"medium": "histories", "medium.path": quoted(self._file or "FILE")}
+            if not self._file:
+                self.unhonoured["temperatureFile"] = (
+                    "it is not given: put yours in the place of FILE"
+                )
+        self.unhonoured["maxSteps"] = (
+            f"each path runs until it leaves the medium, even past {HBARC * stop:.3g} fm"
+        )
+
+    def _initial_state(self) -> None:
+        value, is_octet = self._value, self._choice("initC", range(2))
+        state = _COULOMB_STATES.get((value["initN"], value["initL"]))
+        if value["initType"] == 0 and state:
+            self.settings |= {"initial": "coulomb", "initial.state": state}
+            if is_octet:
+                self.unhonoured["initC"] = "a Coulomb state starts as a singlet"
+            return
+        color = "octet" if is_octet else "singlet"
+        self.settings |= {
+            "initial": "gaussian",
+            "initial.width": value["initWidth"],
+            "initial.color": color,
+        }
+        if value["initType"] == 0:
+            self.unhonoured["initN, initL"] = "not one of the five states: the Gaussian stands in"
+        elif value["initType"] != 1:
+            self.unhonoured["initType"] = "no such basis: the Gaussian stands in"
+        elif value["initL"] not in (0, 1):
+            self.unhonoured["initL"] = "each run evolves l = 0 and l = 1"
+
+    def _evolution(self) -> None:
+        if not self._choice("doJumps", range(2)):
+            self.settings["evolution"] = "heff"
+            return
+        self.settings |= {
+            "evolution": "jumps",
+            "evolution.trajectories": self._whole("nTrajectories"),
+        }
+        self.settings["seed"] = self._whole("randomseed")
+        if self._value["randomseed"] == 0:
+            self.unhonoured["randomseed"] = "seeds never come from the clock: 0 is a seed like any"
