@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import os
 import signal
 import sys
 import threading
@@ -30,6 +31,9 @@ def command() -> Iterator[None]:
     try:
         with plain_warnings(), sigterm_interrupts():
             yield
+    except BrokenPipeError:  # whoever read our output has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(128 + signal.SIGPIPE)
     except EXPECTED_ERRORS as error:
         say(f"Error: {describe(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)
@@ -65,6 +69,7 @@ def plain_warnings() -> Iterator[None]:
             usual(message, category, *where)
 
     with warnings.catch_warnings():
+        warnings.simplefilter("always", RunWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         yield
 

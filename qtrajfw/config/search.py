@@ -4,6 +4,7 @@ import dataclasses
 import re
 from collections.abc import Sequence
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -39,11 +40,7 @@ def prepare_hydra(arguments: Sequence[str]) -> list[str]:
     """Register what these arguments may name, and return them as Hydra needs them."""
     _register_plugins()
     own = [Path(a.partition("=")[2]) for a in arguments if a.startswith("--config-dir=")]
-    own += [
-        Path(b)
-        for a, b in zip(arguments, arguments[1:], strict=False)
-        if a in ("-cd", "--config-dir")
-    ]
+    own += [Path(b) for a, b in pairwise(arguments) if a in ("-cd", "--config-dir")]
     if not any(argument.startswith("hydra.searchpath") for argument in arguments):
         for argument in arguments:
             group, _, names = argument.partition("=")

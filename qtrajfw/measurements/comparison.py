@@ -48,7 +48,7 @@ def _predict_point(
         if cuts.y[0] > 0 or axis == "y":
             return uncovered
         cuts = replace(cuts, y=None)
-        notes.append(f"|y| <= {reach:g} stands for the rapidity range")
+        notes.append(f"{f'|y| < {reach:g}' if reach else 'y = 0'} stands for the rapidity range")
     if cuts.pt and np.isnan(result.paths.pt[0]):
         if axis == "pt":
             return uncovered

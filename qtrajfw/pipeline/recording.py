@@ -38,7 +38,7 @@ class Recording:
             try:
                 call()
             except Exception as error:
-                self._fail(f"{type(error).__name__}: {str(error).strip()[:300]}")
+                self._fail(str(error).strip()[:300] or type(error).__name__)
 
         thread = threading.Thread(target=guarded, name="tracking", daemon=True)
         thread.start()

@@ -95,7 +95,7 @@ def _draw(directory: Path, jobs: Sequence[_Job], keys: list[str], example: Resul
         name = f"raa_{axis}"
         groups: dict[tuple[str, object], list[_Job]] = {}
         for job in (job for job in jobs if name in job.tables):
-            places = tuple(str(list(row.values())[0]) for row in job.tables[name])
+            places = tuple(row[axis if axis == "npart" else "pt_high"] for row in job.tables[name])
             others = _label({key: value for key, value in job.varied.items() if key != banded})
             groups.setdefault((others, places), []).append(job)
         series = []

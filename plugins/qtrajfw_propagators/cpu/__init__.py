@@ -21,8 +21,8 @@ from qtrajfw_propagators.packing import Packer, terms_by_band
 class CpuPropagator(Propagator):
     """Crank-Nicolson on the full lattice, eight wave functions at a time on each core."""
 
-    default_paths = 1152
-    batch_paths = 48
+    default_paths = 960
+    batch_paths = 80
 
     def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
         return CpuStepper(dynamics)

@@ -13,50 +13,31 @@ _SMALLEST_SINGULAR_SHARE = 1e-9  # below this a direction is rounding noise
 
 
 class CompressedTable(StepTable):
-    """Independent compressions of one table, side by side: u @ `restrict` enters them, and the
-    columns of model m lead back through `lifts[m]`. Where they agree, they are right."""
+    """A table in a few directions: u @ `restrict` enters them, and u @ `lift` leads back."""
 
-    def __init__(self, full: StepTable, models: Sequence[tuple[Complexes, Complexes]]) -> None:
+    def __init__(self, full: StepTable, restrict: Complexes, lift: Complexes) -> None:
         super().__init__()
-        self._full = full
-        self._models = models
-        self.restrict = np.concatenate([restrict for restrict, _ in models], axis=1)
-        ends = np.cumsum([len(lift) for _, lift in models])
-        self._columns = [
-            slice(end - len(lift), end) for end, (_, lift) in zip(ends, models, strict=True)
-        ]
-
-    def amplitudes(self, u: Complexes, finals: Complexes) -> list[Complexes]:
-        """What each model gives for the overlaps with the rows of `finals`."""
-        return [
-            u[:, columns] @ (lift @ finals.T)
-            for columns, (_, lift) in zip(self._columns, self._models, strict=True)
-        ]
+        self._full, self.restrict, self.lift = full, restrict, lift
 
     def drift(self, u: Complexes, duration: Floats) -> Complexes:
-        parts = [
-            self._full.drift(u[:, columns] @ lift, duration) @ restrict
-            for columns, (restrict, lift) in zip(self._columns, self._models, strict=True)
-        ]
-        return np.concatenate(parts, axis=1)
+        return self._full.drift(u @ self.lift, duration) @ self.restrict
 
-    def _build(self, panel: int) -> Complexes:
-        full = self._full.matrices(panel)
-        size = self.restrict.shape[1]
-        matrices = np.zeros((*full.shape[:2], size, size), dtype=np.complex128)
-        for columns, (restrict, lift) in zip(self._columns, self._models, strict=True):
-            matrices[..., columns, columns] = lift @ full @ restrict
-        return matrices
+    def _build(self, panel: int) -> Floats:
+        """As real matrices on (re, im) pairs, which BLAS multiplies faster at this size."""
+        matrices = self.lift @ self._full.matrices(panel) @ self.restrict
+        rows = np.stack([matrices, 1j * matrices], axis=-2).view(np.float64)
+        return np.asarray(rows.reshape(*matrices.shape[:2], -1, rows.shape[-1]))
 
 
 def compress(
     table: StepTable, plan: Sequence[Steps | Drift], entering: Complexes, finals: Complexes
-) -> CompressedTable:
-    """Two models, trained on the even and on the odd rows of a plan."""
+) -> list[CompressedTable]:
+    """Two models, trained on the even and on the odd rows of a plan. Where they agree, they are
+    right."""
     rows = np.arange(len(entering))
     reached = _snapshots(table, plan, entering, backward=False)
     seen = _snapshots(table, plan[::-1], finals[rows // 2 % len(finals)], backward=True)
-    return CompressedTable(table, [_balance(*pair) for pair in zip(reached, seen, strict=True)])
+    return [CompressedTable(table, *_balance(*pair)) for pair in zip(reached, seen, strict=True)]
 
 
 def _snapshots(

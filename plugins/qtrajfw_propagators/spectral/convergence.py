@@ -14,9 +14,12 @@ _FEWEST_PATHS_TO_COMPRESS = 1000
 _LARGEST_TABLE = 500e6  # bytes, for one sector
 
 
+def first_resolution(states: int) -> Resolution:
+    return Resolution(states, halvings=9, panel_width=0.35, step_tolerance=4e-4)
+
+
 def converged_survival(problem: Problem) -> SpectralSurvival:
-    first = Resolution(_first_states(problem), halvings=10, panel_width=0.25, step_tolerance=4e-4)
-    _, solver = _refine(problem, first, agree_within=0.2)
+    _, solver = _refine(problem, first_resolution(_first_states(problem)), agree_within=0.2)
     training = _spread(problem.pilot, _TRAINING_PATHS)
     if problem.paths >= _FEWEST_PATHS_TO_COMPRESS and len(training) >= _TEST_PATHS:
         solver.train(problem.pilot, training)
@@ -25,7 +28,7 @@ def converged_survival(problem: Problem) -> SpectralSurvival:
 
 def converged_stepper(problem: Problem) -> SpectralStepper:
     """For what jumps add, which is small and sampled, so that shorter ladders of steps do."""
-    first = Resolution(_first_states(problem), halvings=7, panel_width=0.3, step_tolerance=1e-3)
+    first = Resolution(_first_states(problem), halvings=7, panel_width=0.35, step_tolerance=1e-3)
     resolution, _ = _refine(problem, first, agree_within=1.0)
     return SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
 

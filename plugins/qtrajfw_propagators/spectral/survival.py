@@ -1,5 +1,7 @@
 """The survival without jumps."""
 
+from itertools import product
+
 import numpy as np
 
 from qtrajfw.api import STATE_ELLS, STATES, Color, Complexes, Exposure, Floats, Ints, Problem, Start
@@ -29,13 +31,25 @@ class _Run:
         self.untouched = (finals @ start.u) ** 2
         self.finals = stepper.encode(finals, start.sector)
         self.table = stepper.table(start.sector)
-        self.compressed: CompressedTable | None = None
+        self.models: list[CompressedTable] = []
         self._u = stepper.encode(start.u[None], start.sector)
 
     def entering(self, times: Floats, restrict: Complexes | None = None) -> Complexes:
         distinct, which = np.unique(times, return_inverse=True)
         u = self.table.drift(self._u, distinct)
         return (u if restrict is None else u @ restrict)[which]
+
+    def in_full(self, plan: list[Steps | Drift], entry_times: Floats) -> Floats:
+        u = self.entering(entry_times)
+        self.table.follow(plan, u)
+        return np.asarray(np.abs(u @ self.finals.T) ** 2)
+
+    def in_model(
+        self, model: CompressedTable, plan: list[Steps | Drift], entry_times: Floats
+    ) -> Floats:
+        u = self.entering(entry_times, model.restrict)
+        model.follow(plan, u)
+        return np.asarray(np.abs(u @ (model.lift @ self.finals.T)) ** 2)
 
 
 class SpectralSurvival:
@@ -52,11 +66,9 @@ class SpectralSurvival:
         plan = self._plan(exposure, paths)
         panels = {move.panel for move in plan if isinstance(move, Steps)}
         for run in self._runs:
-            run.compressed = compress(
-                run.table, plan, run.entering(exposure.first[paths]), run.finals
-            )
-            for panel in panels:
-                run.compressed.matrices(panel)  # once here, and not on each worker
+            run.models = compress(run.table, plan, run.entering(exposure.first[paths]), run.finals)
+            for model, panel in product(run.models, panels):
+                model.matrices(panel)  # once here, and not on each worker
 
     def __call__(self, exposure: Exposure) -> Floats:
         survival = np.zeros((len(exposure), len(STATES)))
@@ -70,25 +82,17 @@ class SpectralSurvival:
         plan = self._plan(exposure, paths)
         survival = np.zeros((len(paths), len(STATES)))
         for run in self._runs:
-            if run.compressed is None:
-                survival[:, run.states] += self._in_full(run, plan, exposure.first[paths])
+            if not run.models:
+                survival[:, run.states] += run.in_full(plan, exposure.first[paths])
                 continue
-            u = run.entering(exposure.first[paths], run.compressed.restrict)
             with np.errstate(over="ignore", invalid="ignore"):  # a model may blow up on a path
-                run.compressed.follow(plan, u)
-                one, other = np.abs(run.compressed.amplitudes(u, run.finals)) ** 2
+                one, other = (run.in_model(m, plan, exposure.first[paths]) for m in run.models)
                 doubted = ~(discrepancy(other, one) < _MODELS_AGREE_WITHIN)
             again = paths[doubted]
-            one[doubted] = self._in_full(run, self._plan(exposure, again), exposure.first[again])
+            one[doubted] = run.in_full(self._plan(exposure, again), exposure.first[again])
             survival[:, run.states] += one
         return survival
 
     def _plan(self, exposure: Exposure, paths: Ints) -> list[Steps | Drift]:
         start, stop = exposure.first[paths], exposure.last[paths]
         return plan_steps(exposure, paths, start, stop, self._resolution)
-
-    @staticmethod
-    def _in_full(run: _Run, plan: list[Steps | Drift], entry_times: Floats) -> Floats:
-        u = run.entering(entry_times)
-        run.table.follow(plan, u)
-        return np.asarray(np.abs(u @ run.finals.T) ** 2)

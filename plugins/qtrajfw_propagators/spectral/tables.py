@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qtrajfw.api import Complexes, Eigenbasis, Floats, Sector
 from qtrajfw_propagators.spectral.plan import Drift, Steps
@@ -18,16 +20,16 @@ class StepTable(ABC):
     """Waves are rows, so a step is u @ sum_k x^k matrices(panel)[level, k]."""
 
     def __init__(self) -> None:
-        self._panels: dict[int, Complexes] = {}
+        self._panels: dict[int, NDArray[Any]] = {}
 
     @abstractmethod
-    def _build(self, panel: int) -> Complexes: ...
+    def _build(self, panel: int) -> NDArray[Any]: ...
 
     @abstractmethod
     def drift(self, u: Complexes, duration: Floats) -> Complexes:
         """Each row of `u`, evolved in vacuum."""
 
-    def matrices(self, panel: int) -> Complexes:
+    def matrices(self, panel: int) -> NDArray[Any]:
         if panel not in self._panels:
             self._panels[panel] = np.ascontiguousarray(self._build(panel))
         return self._panels[panel]
@@ -39,9 +41,11 @@ class StepTable(ABC):
                 u[move.rows] = self.drift(u[move.rows], move.duration)
                 continue
             matrices = self.matrices(move.panel)[move.level]
-            terms = u.take(move.rows, axis=0) @ (matrices.mT if backward else matrices)
-            total, x = terms[-1].view(np.float64), move.x[:, None]
-            for term in terms[-2::-1].view(np.float64):
+            waves = u.take(move.rows, axis=0).view(matrices.dtype)
+            terms = (waves @ (matrices.mT if backward else matrices)).view(np.float64)
+            total = terms[-1]
+            x = np.repeat(move.x, total.shape[1]).reshape(total.shape)  # faster than broadcasting
+            for term in terms[-2::-1]:
                 total *= x
                 total += term
             u[move.rows] = total.view(np.complex128)

@@ -1,0 +1,1 @@
+"""Speed and memory against their targets. docs/benchmarks.md has the results."""

@@ -1,0 +1,21 @@
+"""The default command, with start-up, figures and tracking."""
+
+from pathlib import Path
+
+from benchmarks.measure import command, median, report, verdict
+
+_REPEATS = 5
+
+
+def run(folder: Path) -> None:
+    report("--help", median([command(folder, "--help") for _ in range(_REPEATS)]))
+    fresh = median([command(folder / f"fresh{index}") for index in range(_REPEATS)])
+    report("default run, creating its MLflow store", fresh, 400_000, 2)
+    again = median([command(folder / "fresh0") for _ in range(_REPEATS)])
+    report("default run, with a store (against the goal)", again, 130_000, 2)
+    bare = median([command(folder, "tracking=none", "figures=false") for _ in range(_REPEATS)])
+    report("default run, no tracking and no figures", bare)
+    large = command(folder / "large", "paths=800000")
+    report("800,000 paths", large, gigabytes=3)
+    ratio = large.seconds / fresh.seconds
+    print(f"ten times the paths take {ratio:.1f} times as long {verdict(ratio, 10)}")

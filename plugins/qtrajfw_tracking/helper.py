@@ -1,0 +1,72 @@
+"""A second process for MLflow, whose start-up would otherwise hold the run's interpreter lock
+for seconds. It ignores the signals that stop a run, so it can still mark the run as killed, and
+it ends when its parent closes the pipe."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Answer = TypeVar("Answer")
+_SERVE = f"from {__name__} import serve; serve()"
+_lock = threading.Lock()
+_helpers: dict[str, subprocess.Popen[bytes]] = {}  # MLflow remembers its first directory
+
+
+class HelperError(RuntimeError):
+    pass
+
+
+def call(function: Callable[..., Answer], *arguments: Any) -> Answer:
+    """Call a function in the helper, with this process's directory and environment."""
+    with _lock:
+        helper = _helper()
+        assert helper.stdin and helper.stdout
+        try:
+            pickle.dump((function, arguments, dict(os.environ)), helper.stdin)
+            helper.stdin.flush()
+            error, answer = pickle.load(helper.stdout)
+        except (EOFError, BrokenPipeError):
+            raise HelperError("the process that runs MLflow has died") from None
+    if error:
+        raise HelperError(error)
+    result: Answer = answer
+    return result
+
+
+def _helper() -> subprocess.Popen[bytes]:
+    here = os.getcwd()
+    if here not in _helpers or _helpers[here].poll() is not None:
+        while _helpers:
+            _helpers.popitem()[1].communicate()
+        _helpers[here] = subprocess.Popen(
+            [sys.executable, "-P", "-c", _SERVE],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+        )
+    return _helpers[here]
+
+
+def serve() -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what MLflow prints must not get into the pipe
+    try:
+        while True:
+            function, arguments, environment = pickle.load(sys.stdin.buffer)
+            os.environ.clear()
+            os.environ.update(environment)
+            try:
+                reply = ("", function(*arguments))
+            except Exception as error:
+                reply = (f"{type(error).__name__}: {error}", None)
+            pickle.dump(reply, answers)
+            answers.flush()
+    finally:
+        os._exit(0)  # MLflow's own exit takes a second
