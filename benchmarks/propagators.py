@@ -12,7 +12,7 @@ from qtrajfw import api
 
 _QTRAJ_YARDSTICKS_PER_STEP = 22
 _PATHS_PER_POINT = {"scipy": 1, "cpu": 20, "cupy": 800, "spectral": 1000}
-_FLOPS = {"cpu": 86, "scipy": 86}  # for each point and step at NLO, counted in the cpu kernel
+_FLOPS = dict.fromkeys(("cpu", "scipy", "cupy"), 70)  # a point and step at NLO, as cpu does it
 Solver = Callable[[api.Exposure], api.Floats]
 
 
@@ -109,7 +109,7 @@ def _scaling_in_points(ensemble: api.Ensemble) -> None:
             * _seconds(_solver(name, pilot, points, 80_000), exposure)
             / _steps(exposure)
             / points
-            for points in (128, 512, 2048, 4096, 8192)
+            for points in (512, 1024, 2048, 4096, 8192)
         }
         print(f"{name}, ns for each point and step by lattice points: " + _listed(costs))
 

@@ -114,9 +114,3 @@ class Packer:
         for matrix, coefficient in self._dynamics.hamiltonian(*sector, T).terms.items():
             table[:, self._columns[matrix]] = coefficient
         return 0.5j * self._dynamics.pair.lattice.dt * table
-
-
-def terms_by_band(bands: Floats) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """The terms with entries on the diagonal, and those with entries beside it."""
-    on, beside = bands[:, 1].any(axis=1), bands[:, ::2].any(axis=(1, 2))
-    return tuple(np.flatnonzero(on).tolist()), tuple(np.flatnonzero(beside).tolist())

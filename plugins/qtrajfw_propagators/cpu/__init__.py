@@ -14,7 +14,8 @@ from qtrajfw.api import (
     Propagator,
     Waves,
 )
-from qtrajfw_propagators.packing import Packer, terms_by_band
+from qtrajfw_propagators.cpu.layout import lay_out
+from qtrajfw_propagators.packing import Packer
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,10 @@ class CpuStepper(LatticeStepper):
         u, taken = np.array(waves.u, order="C"), np.zeros_like(count)
         if count.max(initial=0) > 0:
             medium, orders = self._packer.pack(waves, exposure, first, count, floor)
-            terms = terms_by_band(self._packer.bands)
+            layout, medium = lay_out(self._packer.bands, medium)
             longest_first = np.argsort(-count, kind="stable")[: np.count_nonzero(count > 0)]
-            rows = kernel.fold(self._packer.bands, *terms)
-            work = kernel.workspace(len(rows))
-            kernel.evolve(u, taken, longest_first, medium, orders, rows, *terms, work)
+            scratch = kernel.scratch(
+                u.shape[1], medium.vacuum.shape[1], with_norms=bool(floor.any())
+            )
+            kernel.evolve(u, taken, longest_first, medium, orders, *layout, *scratch)
         return u, taken

@@ -51,9 +51,6 @@ class _Real:
     def __mul__(self, other: "_Real") -> "_Real":
         return self._combine("fmul", other)
 
-    def __neg__(self) -> "_Real":
-        return _Real(self.builder, self.builder.fneg(self.value))
-
     def inverse(self) -> "_Real":
         return _Real(self.builder, ir.Constant(_VECTOR, [1.0] * LANES))._combine("fdiv", self)
 
@@ -79,20 +76,24 @@ def _formula(operands: tuple[Any, ...], parts_of: Callable[..., tuple[_Real, _Re
 
 
 @intrinsic
-def real(_: Any, x: Any) -> Any:
-    """The real number x in every lane."""
-    return _formula((x,), lambda x: (x[0], x[0] - x[0]))
+def zero(_: Any) -> Any:
+    return _LANES(), lambda *_: ir.Constant(_PAIR, None)
 
 
 @intrinsic
-def times(_: Any, a: Any, b: Any) -> Any:
-    return _formula((a, b), lambda a, b: (a[0] * b[0] - a[1] * b[1], a[0] * b[1] + a[1] * b[0]))
+def minus(_: Any, a: Any, b: Any) -> Any:
+    return _formula((a, b), lambda a, b: (a[0] - b[0], a[1] - b[1]))
 
 
 @intrinsic
-def scaled(_: Any, a: Any, x: Any) -> Any:
-    """a x, for a real number x."""
-    return _formula((a, x), lambda a, x: (a[0] * x[0], a[1] * x[0]))
+def over(_: Any, a: Any, b: Any) -> Any:
+    """a / b. The numerator is ready when the division ends, which quotients by one b share."""
+
+    def parts_of(a: tuple[_Real, _Real], b: tuple[_Real, _Real]) -> tuple[_Real, _Real]:
+        scale = (b[0] * b[0] + b[1] * b[1]).inverse()
+        return (a[0] * b[0] + a[1] * b[1]) * scale, (a[1] * b[0] - a[0] * b[1]) * scale
+
+    return _formula((a, b), parts_of)
 
 
 @intrinsic
@@ -111,24 +112,9 @@ def minus_product(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
-def twice_minus(_: Any, a: Any, b: Any) -> Any:
-    """2 a - b."""
-    return _formula((a, b), lambda a, b: (a[0] + a[0] - b[0], a[1] + a[1] - b[1]))
-
-
-@intrinsic
 def plus_squares(_: Any, sums: Any, a: Any) -> Any:
     """Adds the squares of a's real and imaginary parts to those of `sums`."""
     return _formula((sums, a), lambda s, a: (s[0] + a[0] * a[0], s[1] + a[1] * a[1]))
-
-
-@intrinsic
-def reciprocal(_: Any, a: Any) -> Any:
-    def parts_of(a: tuple[_Real, _Real]) -> tuple[_Real, _Real]:
-        scale = (a[0] * a[0] + a[1] * a[1]).inverse()
-        return a[0] * scale, -a[1] * scale
-
-    return _formula((a,), parts_of)
 
 
 def _addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:

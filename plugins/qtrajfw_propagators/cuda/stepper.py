@@ -15,7 +15,7 @@ from qtrajfw.api import (
     LatticeStepper,
     Waves,
 )
-from qtrajfw_propagators.packing import POWERS, Medium, Orders, Packer, terms_by_band
+from qtrajfw_propagators.packing import POWERS, Medium, Orders, Packer
 
 _BLOCK = 64  # threads
 _BYTES_PER_POINT = 3 * 16  # u, c and z of one wave
@@ -23,7 +23,8 @@ _SHARE_OF_FREE_MEMORY = 0.8
 
 
 def kernel_source(bands: Floats) -> str:
-    on, beside = (sum(1 << term for term in terms) for terms in terms_by_band(bands))
+    has_entries = (bands[:, 1].any(axis=1), bands[:, ::2].any(axis=(1, 2)))
+    on, beside = (sum(1 << int(term) for term in np.flatnonzero(has)) for has in has_entries)
     macros = {"TERMS": len(bands), "POWERS": POWERS, "ON": f"{on}ULL", "BESIDE": f"{beside}ULL"}
     header = "".join(f"#define {name} {value}\n" for name, value in macros.items())
     return header + Path(__file__).with_name("kernel.cu").read_text()

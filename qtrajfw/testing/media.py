@@ -1,0 +1,85 @@
+"""Suites for sources of temperatures."""
+
+from pathlib import Path
+
+import numpy as np
+
+from qtrajfw import api
+from qtrajfw.files.eos import hotqcd
+from qtrajfw.testing.suite import Suite, on_a_worker
+
+_PATHS = 12
+
+
+class MediumSuite(Suite):
+    """`conditions` are those of the run for which the medium is tested."""
+
+    interface = api.Medium
+    conditions = api.Conditions()
+
+    def _draws(self, ensemble: api.Ensemble) -> list[tuple[api.Paths, api.Histories]]:
+        sizes = ensemble.sizes or [_PATHS] * len(ensemble.points)
+        return [ensemble.draw(point, 0, min(size, _PATHS)) for point, size in enumerate(sizes)]
+
+    def test_histories_are_in_fm_and_GeV(self) -> None:
+        draws = self._draws(self.option.ensemble(self.conditions))
+        for paths, histories in draws:
+            assert len(paths) == len(histories) > 0, "each path needs one history"
+            for tau, T in histories.curves():
+                assert (np.diff(tau) > 0).all() and (tau >= 0).all(), (
+                    "tau must rise from 0 or later"
+                )
+                assert ((T >= 0) & (T <= api.HOTTEST)).all(), (
+                    f"T reaches {T.max():g}: it must be in GeV"
+                )
+        hottest = max(histories.T.max(initial=0) for _, histories in draws)
+        assert hottest > self.conditions.T_f, f"T never exceeds T_f: its peak is {hottest:g} GeV"
+
+    def test_a_path_does_not_depend_on_its_batch_or_its_worker(self) -> None:
+        ensemble = self.option.ensemble(self.conditions)
+        again = on_a_worker(self.option.ensemble(self.conditions))
+        for point, (paths, histories) in enumerate(self._draws(ensemble)):
+            last, alone = again.draw(point, len(paths) - 1, 1)
+            assert np.array_equal(last.pt, paths.pt[-1:], equal_nan=True), "the paths differ"
+            assert np.allclose(alone.T, histories.curves()[-1][1], rtol=1e-9), (
+                "the temperatures differ"
+            )
+
+    def test_points_rise_in_b(self) -> None:
+        b = [point.b for point in self.option.ensemble(self.conditions).points]
+        assert len(b) == 1 or (np.diff(b) > 0).all(), f"the impact parameters are {b}"
+
+
+class ReaderSuite(Suite):
+    """Set `sample` to a small file or folder in the format."""
+
+    interface = api.Reader
+    sample: Path
+
+    def test_reads_its_sample(self) -> None:
+        assert self.option.recognises(self.sample), "it does not recognise its sample"
+        table = self.option.read(self.sample, api.ReadOptions(hotqcd()))
+        axes = (table.tau, table.x, table.y, table.eta)
+        assert table.T.shape == tuple(map(len, axes)), "T must be indexed [tau, x, y, eta]"
+        assert all((np.diff(axis) > 0).all() for axis in axes), "each axis must rise"
+        assert 0.1 < table.unit * table.T.max() <= api.HOTTEST, "T times unit must be in GeV"
+
+    def test_leaves_other_files_alone(self, tmp_path: Path) -> None:
+        (tmp_path / "notes.txt").write_text("tau T\n0.6 0.4\n")
+        for path in (tmp_path, tmp_path / "notes.txt", tmp_path / "missing"):
+            assert not self.option.recognises(path), f"it claims {path.name}"
+
+    def test_refuses_an_emptied_sample_clearly(self, tmp_path: Path) -> None:
+        emptied = tmp_path / self.sample.name
+        if self.sample.is_dir():
+            emptied.mkdir()
+        for file in (
+            [emptied / f.name for f in self.sample.iterdir()] if self.sample.is_dir() else [emptied]
+        ):
+            file.touch()
+        try:
+            self.option.read(emptied, api.ReadOptions(hotqcd()))
+        except api.InputError as error:
+            assert emptied.name in str(error), "the error must name the file"
+        else:
+            raise AssertionError("it read an empty file")
