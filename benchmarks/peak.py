@@ -4,9 +4,9 @@ import timeit
 
 import numba
 import numpy as np
-from qtrajfw_propagators.cpu.lanes import LANES, load, plus_scaled, store
 
 from qtrajfw.api import Floats
+from qtrajfw_propagators.cpu.lanes import LANES, load, plus_scaled, store
 
 _TURNS = 20_000_000
 _CHAINS = 6  # of two independent sums each: enough to hide the latency of both vector units

@@ -47,10 +47,10 @@ def _absolute(path: object) -> str:
 
 
 def plugin_versions(config: Mapping[str, Any]) -> dict[str, str]:
-    """The packages behind the options that the config names."""
+    """The third-party packages behind the config's options. Our own releases keep the physics."""
     chosen = {group: config[group]["name"] for group in GROUPS} | {"kappa": config["kappa"]}
     used = [registry.find(kind, name) for kind, name in chosen.items() if isinstance(name, str)]
-    return {f"version.{option.package}": option.version for option in used}
+    return {f"version.{o.package}": o.version for o in used if o.package != "qtrajfw"}
 
 
 def all_versions() -> dict[str, str]:

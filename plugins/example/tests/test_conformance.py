@@ -1,6 +1,5 @@
-from qtrajfw_example import GubserMedium, PowerLawKappa, ScreenedOrder
-
 from qtrajfw.testing import KappaSuite, MediumSuite, OrderSuite
+from qtrajfw_example import GubserMedium, PowerLawKappa, ScreenedOrder
 
 
 class TestGubser(MediumSuite):

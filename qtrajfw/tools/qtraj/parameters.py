@@ -52,7 +52,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    translation = _Translation(arguments.params)
+    translation = Translation(arguments.params)
     words = [
         f"{key}={value:.7g}" if isinstance(value, float) else f"{key}={value}"
         for key, value in translation.settings.items()
@@ -66,7 +66,7 @@ def run(arguments: Namespace) -> None:
         print(f"# not honoured: {key}: {reason}")
 
 
-class _Translation:
+class Translation:
     def __init__(self, path: Path) -> None:
         self.settings: dict[str, object] = {}
         self.unhonoured: dict[str, str] = {}

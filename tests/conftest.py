@@ -1,0 +1,43 @@
+import os
+import tempfile
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import qtrajfw
+from support import ROOT, install
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=40,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _own_directory(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
+    monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
+
+
+@pytest.fixture(scope="session")
+def small_run(tmp_path_factory):
+    """The directory of a run on the bundled medium, with rapidity sampled."""
+    directory = tmp_path_factory.mktemp("small_run")
+    qtrajfw.run(
+        ["paths=2400", "experiment=rapidity", "tracking=none", f"hydra.run.dir={directory}"]
+    )
+    return directory
+
+
+@pytest.fixture(scope="session")
+def with_example():
+    """An environment in which the example package is installed."""
+    with tempfile.TemporaryDirectory() as site:
+        install(ROOT / "plugins" / "example", site)
+        yield os.environ | {"PYTHONPATH": site, "MLFLOW_DISABLE_TELEMETRY": "true"}

@@ -1,0 +1,102 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import qtrajfw
+import samples
+from qtrajfw import api
+from qtrajfw.measurements.catalogue import read_measurements
+from qtrajfw.measurements.comparison import chi_squared
+from qtrajfw.measurements.data_set import Description
+from support import SAMPLES, column, needs_samples, rows_of, tool
+from text_variants import VARIANTS
+
+
+def read(name, content, **stated):
+    return read_measurements(samples.write(name, content), Description(**stated))
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("t.csv", samples.HEPDATA_CSV),
+        ("t.csv", VARIANTS["decimal commas"](samples.HEPDATA_CSV)),
+        ("t.csv", VARIANTS["utf-16"](samples.HEPDATA_CSV)),
+        ("t.yaml", samples.HEPDATA_YAML),
+    ],
+    ids=["csv", "decimal commas", "utf-16", "yaml"],
+)
+def test_hepdata(name, content):
+    (data,) = read(name, content)
+    assert (data.about.observable, data.about.axis, data.about.state) == ("raa", "pt", "2S")
+    assert data.about.sqrt_s == pytest.approx(5.02)
+    point, limit = data.points
+    assert vars(point.cuts) == {"pt": [0, 4], "y": [0, 2.4], "centrality": [0, 90]}
+    assert (point.value, *point.stat, *point.sys) == pytest.approx((0.1, 0.02, 0.03, 0.01, 0.01))
+    assert limit.is_limit and not point.is_limit
+
+
+@needs_samples
+def test_hepdata_samples():
+    folder = SAMPLES / "hepdata"
+    (alice,) = read_measurements(folder / "HEPData-ins1742764-v1-Table_2.csv", Description())
+    assert vars(alice.points[2].cuts) == {"pt": [6, 15], "y": [2.5, 4], "centrality": [5, 60]}
+    cms = read_measurements(folder / "HEPData-ins1801111-v1-Table_4.csv", Description())
+    assert [one.points[0].cuts.centrality for one in cms] == [[10, 30], [30, 50], [50, 90]]
+    assert {(one.about.observable, one.about.state) for one in (alice, *cms)} == {("v2", "1S")}
+    with pytest.raises(api.InputError, match="does not say its observable"):
+        read_measurements(folder / "data3.yaml", Description())
+    other = read_measurements(folder / "data3.yaml", Description("raa", state="1S"))[0].points[0]
+    assert (other.value, other.stat[0], other.sys[0]) == pytest.approx(
+        (7000, 1100, np.hypot(79, 15))
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("t.csv", "npart,raa,stat\n50,0.5,0.1\n", "does not say its state"),
+        ("t.csv", "npart,raa,state\n50,0.5,1S\n", "line 2: the point has no error"),
+        ("t.csv", "pt,raa,stat,state\n5,0.5,0.1,1S\n", "line 2.*edges"),
+        ("t.csv", "npart,raa,stat,systm,state\n5,0.5,0.1,0.1,1S\n", "'systm' is not known"),
+        ("t.yaml", "a: !!python/object/apply:os.getcwd []", "line 1: not valid YAML"),
+        (
+            "t.yaml",
+            "a0: &a0 [1]\n" + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(9)),
+            "too large",
+        ),
+    ],
+    ids=range(6),
+)
+def test_unusable_measurements_are_refused(name, content, message):
+    with pytest.raises(api.InputError, match=message):
+        read(name, content)
+
+
+def test_chi_squared_is_that_of_the_full_covariance_matrix():
+    (data,) = read("t.csv", samples.MEASUREMENT, global_rel=0.08)
+    model, ours = np.array([0.7, 0.3]), np.array([0.01, 0.02])
+    covariance = np.diag([0.05**2 + 0.03**2, 0.02**2 + 0.01**2] + ours**2) + 0.08**2 * np.outer(
+        model, model
+    )
+    residual = model - [0.61, 0.33]
+    assert chi_squared(data, model, ours) == pytest.approx(
+        residual @ np.linalg.solve(covariance, residual)
+    )
+
+
+def test_own_data_are_compared_in_their_own_bins_and_limits_are_left_out(small_run):
+    samples.write("$own_.csv", samples.HEPDATA_CSV)
+    tool("rebin", small_run, "out", "data.bundled=false", "data.files=['$own_.csv']")
+    cuts = ["bins.pt=[0,4]", "cuts.y=[0,2.4]", "cuts.centrality=[0,90]"]
+    expected = qtrajfw.load(small_run).table("raa_pt", cuts)[1]["value"]
+    assert column(rows_of("out/comparison.csv")) == pytest.approx([expected])
+    assert [row["points"] for row in rows_of("out/chi2.csv")] == ["1"]
+
+
+def test_forward_data_are_compared_only_when_the_paths_reach_them(small_run):
+    wide = qtrajfw.load(small_run)
+    narrow = replace(wide, config=wide.config | {"sampling": {"y_max": 2.4}})
+    assert any("ALICE" in row["data_set"] for row in wide.table("chi2"))
+    assert not any("ALICE" in row["data_set"] for row in narrow.table("chi2"))

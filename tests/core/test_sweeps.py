@@ -1,0 +1,100 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import qtrajfw
+from servers import mlflow_server
+from support import cli, free_port, rows_of, tracked_runs
+
+SWEEP = ("-m", "order=lo,nlo", "kappa=lower,central,upper", "paths=240", "hydra.sweep.dir=out")
+TINY = ("medium=static", "medium.duration=0.1", "figures=false")
+
+
+def check_family(uri="sqlite:///mlflow.db"):
+    client, runs = tracked_runs(uri)
+    parent = runs.pop(next(name for name in runs if name.startswith("sweep")))
+    assert {run.data.tags["mlflow.parentRunId"] for run in runs.values()} == {parent.info.run_id}
+    files = {artifact.path for artifact in client.list_artifacts(parent.info.run_id)}
+    return parent, runs, files
+
+
+@pytest.mark.parametrize(
+    "launcher",
+    [
+        "basic",
+        pytest.param("joblib", marks=pytest.mark.slow),
+        pytest.param("submitit_local", marks=pytest.mark.slow),
+    ],
+)
+def test_a_sweep_with_bad_values_keeps_the_rest(launcher):
+    words = ("-m", "kappa=lower,uper,upper", "order=nlo,nl0", "paths=48", "hydra.sweep.dir=out")
+    done = cli(*words, f"hydra/launcher={launcher}", expect=1)
+    assert "4 of the sweep's jobs failed" in done.stderr and "Did you mean upper" in done.stderr
+    parent, children, files = check_family()
+    finished = {name for name, run in children.items() if run.info.status == "FINISHED"}
+    assert finished == {"kappa=lower order=nlo paths=48", "kappa=upper order=nlo paths=48"}
+    assert sum(run.info.status == "FAILED" for run in children.values()) == 4
+    assert {"sweep.csv", "sweep_raa_npart.csv", "band_npart.png", "band_pt.pdf"} <= files
+    assert parent.data.metrics["jobs_failed"] == 4
+    assert {row["kappa"] for row in rows_of("out/sweep_raa_npart.csv")} == {"lower", "upper"}
+    np.testing.assert_array_equal(qtrajfw.load("out/0").paths.x, qtrajfw.load("out/4").paths.x)
+
+
+def test_four_runs_that_start_at_once_on_a_new_store_are_all_logged():
+    command = [sys.executable, "-m", "qtrajfw", *TINY]
+    running = [
+        subprocess.Popen([*command, f"seed={seed}"], stderr=subprocess.DEVNULL) for seed in range(4)
+    ]
+    assert [process.wait() for process in running] == [0] * 4
+    assert [run.info.status for run in tracked_runs()[1].values()] == ["FINISHED"] * 4
+
+
+def test_a_dead_server_costs_a_warning_and_no_result(monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{free_port()}")
+    assert "tracking failed" in cli(*TINY, "hydra.run.dir=out").stderr
+    assert Path("out/survival.csv").exists() and not Path("mlflow.db").exists()
+
+
+@pytest.mark.slow
+def test_a_real_server_holds_a_sweep(monkeypatch):
+    with mlflow_server() as address:
+        Path("elsewhere").mkdir()
+        monkeypatch.chdir("elsewhere")
+        monkeypatch.setenv("MLFLOW_TRACKING_URI", address)
+        cli(*SWEEP)
+        _, children, files = check_family(address)
+    assert len(children) == 6 and "band_npart.png" in files and not Path("mlflow.db").exists()
+
+
+@pytest.mark.slow
+def test_the_sweep_in_a_browser():
+    from playwright.sync_api import expect, sync_playwright
+
+    cli(*SWEEP)
+    parent, children, _ = check_family()
+    names = [f"order={order} kappa=central paths=240" for order in ("lo", "nlo")]
+    with mlflow_server("ui") as address, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        page = browser.new_page(viewport={"width": 1500, "height": 950})
+        page.set_default_timeout(90_000)
+        home = f"{address}/#/experiments/{parent.info.experiment_id}/runs"
+        page.goto(home)
+        page.get_by_text(parent.info.run_name).wait_for()
+        expect(page.get_by_text(names[0])).to_have_count(0)  # nested, and folded away
+        page.locator("[id^='expand-']").first.click()
+        for name in names:
+            index = page.get_by_role("row").filter(has_text=name).first.get_attribute("row-index")
+            page.locator(f"[row-index='{index}'] input[type=checkbox]").first.check()
+        page.get_by_role("button", name="Compare").click()
+        page.get_by_text("Comparing 2 Runs").wait_for()
+        page.get_by_text("R_AA/1S", exact=True).first.wait_for(state="attached")
+        for name in names:
+            page.goto(f"{home}/{children[name].info.run_id}/artifacts")
+            page.reload()
+            page.get_by_text("raa_npart.png").first.click()
+            page.wait_for_function("[...document.images].some(image => image.naturalWidth > 1500)")
+        browser.close()

@@ -1,0 +1,102 @@
+"""A lattice so small that QuTiP can hold the whole density matrix."""
+
+from functools import reduce
+from operator import add
+
+import numpy as np
+import pytest
+import qutip
+
+from qtrajfw import api
+from qtrajfw_evolutions.blocks import BlockEquation, as_hermitian, as_real
+from qtrajfw_evolutions.jumps.plain import plain_trajectories
+from qtrajfw_evolutions.jumps.streams import derive
+from support import dense, dynamics_of
+
+T, END, L_MAX, POINTS = 0.3, 1.5, 6, 14
+EXPOSURE = api.Exposure(api.Histories.of(([0, END * api.HBARC], [T, T])), 0.19, 0)
+SECTORS = [api.Sector(color, ell) for color in api.Color for ell in range(L_MAX + 1)]
+
+
+def mesolve(dynamics, start):
+    """The blocks [sector, site, site] at the end."""
+
+    def placed(matrix, target, source):
+        move = qutip.projection(len(SECTORS), SECTORS.index(target), SECTORS.index(source))
+        return qutip.tensor(move, qutip.Qobj(matrix)).to("csr")
+
+    hamiltonian = sum(placed(dense(dynamics.hamiltonian(*s, T)), s, s) for s in SECTORS)
+    generator = -1j * (qutip.spre(hamiltonian) - qutip.spost(hamiltonian.dag()))
+    for source in SECTORS:
+        for channel in dynamics.channels(*source, T):
+            if (target := (channel.color, source.ell + channel.delta_ell)) in SECTORS:
+                jump = placed(dense(channel.jump), target, source)
+                generator += qutip.sprepost(jump, jump.dag())
+    rho = placed(np.outer(start.u, start.u), start.sector, start.sector)
+    options = {"normalize_output": False, "atol": 1e-11, "rtol": 1e-9}
+    full = qutip.mesolve(generator, rho, [0, END], options=options).final_state.full()
+    return np.einsum("sisj->sij", full.reshape(len(SECTORS), POINTS, len(SECTORS), POINTS))
+
+
+def populations(dynamics, blocks):
+    states = dynamics.pair.coulomb_states()
+    return np.einsum("si,sij,sj->s", states, blocks[api.STATE_ELLS], states).real
+
+
+def case(order, color):
+    dynamics = dynamics_of(order, POINTS, 5.0, 0.005, kappa=3.0, gamma=-1.0)
+    u = dynamics.pair.coulomb_states()[0]
+    start = api.Start(api.Sector(color, 0), u, np.ones(5))
+    return dynamics, start, mesolve(dynamics, start)
+
+
+@pytest.mark.parametrize("color", api.Color)
+@pytest.mark.parametrize("order", ["lo", "nlo"])
+def test_both_evolutions_agree_with_mesolve(order, color):
+    dynamics, start, blocks = case(order, color)
+    problem, exact = api.Problem(dynamics, [start], EXPOSURE, 2), populations(dynamics, blocks)
+
+    def solve(name, propagator, **settings):
+        solver = api.create("evolution", name, **settings).prepare(
+            problem, api.create("propagator", propagator)
+        )
+        return reduce(
+            add, (solver.solve(EXPOSURE, api.Ticket(1, 0, 0), part) for part in solver.parts(1))
+        )
+
+    tally = solve("lindblad", "cpu", l_max=L_MAX)
+    np.testing.assert_allclose((tally.no_jumps + tally.gain)[0], exact, rtol=1e-3, atol=1e-6)
+    for propagator, count in (("spectral", 2000), ("cpu", 300)):
+        tally = solve("jumps", propagator, trajectories=count)
+        mean = tally.sample_sum[0] / count
+        error = np.sqrt((np.diag(tally.sample_outer[0]) / count - mean**2) / (count - 1))
+        assert (np.abs(tally.no_jumps[0] + mean - exact) < 4 * error + 2e-3 * exact).all()
+
+
+def test_plain_trajectories_agree_with_mesolve():
+    dynamics, start, blocks = case("lo", api.Color.SINGLET)
+    stepper = api.create("propagator", "cpu").lattice_stepper(dynamics)
+    seen = plain_trajectories(
+        stepper, start, EXPOSURE, derive(1, np.arange(20_000)), np.array([END])
+    )[:, 0, :7]
+    traces, (colors, ells) = np.trace(blocks, axis1=1, axis2=2).real, np.transpose(SECTORS)
+    exact = [*populations(dynamics, blocks), traces @ (1 - colors), traces @ ells]
+    assert (np.abs(seen.mean(axis=0) - exact) < 4 * seen.std(axis=0) / np.sqrt(len(seen))).all()
+
+
+def final_blocks(order, points):
+    dynamics = dynamics_of(order, points, 6.0, kappa=3.0, gamma=-1.0)
+    equation, r = BlockEquation(dynamics, points, L_MAX), dynamics.pair.lattice.radii
+    u = r * np.exp(-r * r)
+    wave = equation.basis.encode(u[None] / np.linalg.norm(u), SECTORS[0])[0]
+    rho = np.zeros((len(SECTORS), points, points))
+    rho[0] = as_real(np.outer(wave, wave.conj()))
+    return as_hermitian(reduce(equation.advance, equation.steps(EXPOSURE, 0, 0.03), rho))
+
+
+def test_the_trace_is_kept_up_to_the_lattice_error_and_the_matrix_stays_positive():
+    blocks = [final_blocks(*one) for one in (("lo", 23), ("nlo", 23), ("nlo", 47))]
+    lo, coarse, fine = (abs(np.trace(rho, axis1=1, axis2=2).sum() - 1) for rho in blocks)
+    assert lo < 1e-6
+    assert coarse / fine == pytest.approx(4, rel=0.2) and fine < 1e-3
+    assert min(np.linalg.eigvalsh(rho).min() for rho in blocks) > -1e-12

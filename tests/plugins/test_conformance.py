@@ -1,0 +1,69 @@
+"""The built-in options pass the suites that plugin authors use."""
+
+import pytest
+
+import samples
+from qtrajfw import api, registry, testing
+
+
+def each_option(kind, settings=None, skip=()):
+    @pytest.fixture(
+        autouse=True, params=[name for name in registry.options(kind) if name not in skip]
+    )
+    def choose(self, request, _own_directory):
+        own = (settings or {}).get(request.param, dict)()
+        self.option = api.create(kind, request.param, **own)
+
+    return choose
+
+
+class TestOrders(testing.OrderSuite):
+    choose = each_option("order")
+
+
+class TestKappas(testing.KappaSuite):
+    choose = each_option("kappa")
+
+
+class TestInitialConditions(testing.InitialConditionSuite):
+    choose = each_option("initial")
+
+
+class TestFeedDowns(testing.FeedDownSuite):
+    choose = each_option(
+        "feeddown", {"table": lambda: {"path": str(samples.write("t.csv", samples.FEED_DOWN))}}
+    )
+
+
+class TestMedia(testing.MediumSuite):
+    choose = each_option(
+        "medium",
+        {
+            "tabulated": lambda: {"path": str(samples.npz("t"))},
+            "histories": lambda: {"path": str(samples.archive("t"))},
+        },
+    )
+
+
+class TestPropagators(testing.PropagatorSuite):
+    choose = each_option("propagator", skip=["cupy"])  # test_cuda.py runs it through the shim
+
+
+class TestEvolutions(testing.EvolutionSuite):
+    choose = each_option("evolution", {"jumps": lambda: {"trajectories": 20}})
+
+
+class TestExecutors(testing.ExecutorSuite):
+    choose = each_option("executor")
+
+
+class TestTrackers(testing.TrackerSuite):
+    choose = each_option("tracking")
+
+
+class TestReaders(testing.ReaderSuite):
+    @pytest.fixture(autouse=True, params=list(registry.options("reader")))
+    def choose(self, request, _own_directory):
+        self.option = api.create("reader", request.param)
+        path = getattr(samples, request.param.replace("qtrajfw", "hdf5"))("files/sample")
+        self.sample = path.parent if request.param in ("cpu_vah", "music") else path

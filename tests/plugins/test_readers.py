@@ -1,0 +1,162 @@
+import json
+import os
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy.interpolate import RegularGridInterpolator
+
+import samples
+from qtrajfw import api
+from support import ROOT, SAMPLES, needs_samples, refusal, run, tool
+
+FLAT = np.zeros(1)
+WRITERS = {
+    "npz": (samples.npz, samples.ETA),
+    "hdf5": (samples.hdf5, samples.ETA),
+    "cpu_vah": (samples.cpu_vah, samples.ETA),
+    "music_all": (samples.music_all, samples.ETA),
+    "music_all, XSCAPE": (lambda folder: samples.music_all(folder, extra=[1]), samples.ETA),
+    "music_all, boost-invariant": (lambda folder: samples.music_all(folder, FLAT), FLAT),
+    "music": (samples.music, samples.ETA),
+    "music, text": (lambda folder: samples.music(folder, binary=False), samples.ETA),
+    "music, boost-invariant": (lambda folder: samples.music(folder, FLAT), FLAT),
+    "vishnew": (samples.vishnew, FLAT),
+}
+
+
+def read(path, **settings):
+    (table,) = api.read_hydro(path, **settings).values()
+    return table
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_each_format_gives_the_field_back_also_after_conversion(name):
+    write, eta = WRITERS[name]
+    write("in")
+    tool("convert", "in", "out.h5", "medium.b=7")
+    for table in (read("in"), read("out.h5")):
+        for axis, exact in zip(
+            (table.tau, table.x, table.y, table.eta),
+            (samples.TAU, samples.X, samples.Y, eta),
+            strict=True,
+        ):
+            np.testing.assert_allclose(axis, exact, atol=1e-6)
+        np.testing.assert_allclose(table.unit * table.T, samples.field(eta), atol=6e-5)
+    assert table.b == 7
+
+
+@needs_samples
+@pytest.mark.parametrize("name", ["music_3d_all", "music_3d_dense", "cpu_vah_3d", "vishnew"])
+def test_the_samples_give_their_probes(name):
+    table = read(SAMPLES / "hydro" / name, eos=SAMPLES.parent / "data/eos_hotqcd.csv")
+    for probe in json.loads((SAMPLES / "hydro/probes.json").read_text())[name]:
+        index = [
+            np.flatnonzero(np.isclose(getattr(table, axis), probe.get(axis, 0), atol=1e-4)).item()
+            for axis in ("tau", "x", "y", "eta")
+        ]
+        assert table.T[tuple(index)] == pytest.approx(probe["T_GeV"], rel=1e-3)
+
+
+def test_paths_see_the_table_interpolated_linearly():
+    conditions = api.Conditions(sampling=api.Sampling(y_max=1.5))
+    paths, histories = (
+        api.create("medium", "tabulated", path=str(samples.hdf5("t")))
+        .ensemble(conditions)
+        .draw(0, 0, 20)
+    )
+    exact = RegularGridInterpolator(
+        (samples.TAU, samples.X, samples.Y, samples.ETA), samples.field()
+    )
+    for index, (tau, T) in enumerate(histories.curves()):
+        x, y = (axis[index] for axis in paths.positions(tau))
+        np.testing.assert_allclose(T, exact((tau, x, y, paths.rapidity[index])), rtol=1e-9)
+
+
+def test_a_folder_is_a_set_of_centralities_for_any_collision():
+    for b in (9.0, 3.0):
+        samples.npz("set", b)
+    lead, gold = (
+        run(f"medium=tabulated medium.path=set paths=8 collision={name}")
+        for name in ("pbpb2760", "auau200")
+    )
+    assert [point.b for point in lead.points] == [3, 9] and gold.points[0].npart < lead.points[
+        0
+    ].npart
+    assert {row["data_set"][:4] for row in gold.table("chi2")} == {"STAR"}
+
+
+def test_the_user_can_state_musics_grid():
+    samples.music("in").with_name("music_input").unlink()
+    with pytest.raises(api.InputError, match="music_input is missing.*medium.grid"):
+        read("in")
+    grid = {"tau0": 0.6, "dtau": 0.8, "nx": 7, "dx": 4, "ny": 5, "dy": 6, "neta": 3, "deta": 2}
+    np.testing.assert_allclose(read("in", grid=grid).x, samples.X)
+
+
+def cut(path, size):
+    os.truncate(path, path.stat().st_size - size)
+
+
+def edit(path, old, new):
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+def without_frame(path):
+    with h5py.File(path, "r+") as file:
+        del file["Event/Frame_0002"]
+
+
+def without_sparse_frame(path):
+    values = np.fromfile(path, "<f4")
+    records = values[16:].reshape(-1, 8)
+    np.append(values[:16], records[records[:, 0] != 2]).tofile(path)
+
+
+def huge(path):
+    with h5py.File(path, "r+") as file:
+        del file["T"]
+        file.create_dataset("T", (10**4,) * 3, "f4", chunks=True)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda: cut(samples.music_all("in"), 10), r"cut short in record \d+"),
+        (lambda: without_sparse_frame(samples.music_all("in")), r"record \d+: a frame is missing"),
+        (lambda: cut(samples.music("in"), 20), "inside frame 5.*medium.grid"),
+        (lambda: edit(samples.music("in", binary=False), "0.0000000e+00", "nan"), "line 1.*finite"),
+        (lambda: edit(samples.cpu_vah("in"), "7\n", "8\n"), "120 cells announced, but 105"),
+        (lambda: edit(samples.cpu_vah("in"), "7\n", "99999999999\n"), "too large"),
+        (lambda: without_frame(samples.vishnew("in")), "Frame_0002 is missing"),
+        (lambda: huge(samples.hdf5("in")), "too large"),
+        (lambda: samples.npz("in", tau=samples.TAU[::-1]), "tau must rise"),
+        (lambda: samples.npz("in", T=1000 * samples.field()), "must be in GeV"),
+        (lambda: samples.npz("in", T=np.array([{}], dtype=object)), "plain numbers"),
+        (lambda: samples.write("in/notes.txt", "hello"), "no known hydro format"),
+    ],
+    ids=range(12),
+)
+def test_broken_hydro_is_refused(damage, message):
+    damage()
+    with pytest.raises(api.InputError, match=message):
+        read("in")
+
+
+def test_a_file_without_b_needs_it_to_run_but_not_to_be_inspected(capsys):
+    samples.vishnew("in")
+    with pytest.raises(api.InputError, match="set medium.b"):
+        run("medium=tabulated medium.path=in")
+    tool("inspect", "in")
+    assert (
+        f"peak T {samples.field(FLAT).max():.4f} GeV" in capsys.readouterr().out
+        and Path("medium.png").exists()
+    )
+    assert "exists" in refusal(capsys, "convert", "in", "medium.png")
+
+
+def test_a_table_of_format_version_1_opens():
+    np.testing.assert_allclose(
+        read(ROOT / "tests/stored/version1/medium.h5").T, samples.field(), rtol=1e-6
+    )
