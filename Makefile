@@ -19,7 +19,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	PYTHONPATH=plugins/example/src $(BIN)/lint-imports
+	PYTHONPATH=plugins/example/src $(BIN)/lint-imports --no-logo
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

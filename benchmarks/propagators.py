@@ -46,7 +46,8 @@ def run(folder: Path) -> None:
             flops = _spectral_flops(exposure) if name == "spectral" else flops
             if flops:
                 print(
-                    f"  {flops / seconds / 1e9:.1f} Gflop/s, {100 * flops / seconds / peak:.0f} % of the peak"
+                    f"  {flops / seconds / 1e9:.1f} Gflop/s, "
+                    f"{100 * flops / seconds / peak:.0f} % of the peak"
                 )
         _scaling_in_paths(ensemble)
         _scaling_in_points(ensemble)

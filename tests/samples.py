@@ -55,7 +55,7 @@ dependent_variables:
     - {symerror: 0.008, label: 'sys,two'}
   - value: <0.2
 """
-PARAMS = "// a run\nstepper 2\nm 2.365\nalpha 0.623985\nkappa -3\ngam -1\ntemperatureEvolution 0\nT0 0.3\n"
+PARAMS = "// a run\nstepper 2\nm 2.365\nkappa -3\ntemperatureEvolution 0\nT0 0.3\n"
 DATAFILE = "".join(
     f"7.8\t1\t2\t0\t{pt}\t0.5\n{values}\n"
     for pt in (3, 9)
@@ -136,7 +136,8 @@ def music_all(folder, eta=ETA, extra=()):
 def music(folder, eta=ETA, binary=True):
     write(
         Path(folder, "music_input"),
-        f"# a run\ninitial_time_TAU_0 0.6\nDelta_Tau 0.1 # fm\nDelta_Tau 9\nboost_invariant {int(len(eta) == 1)}\n"
+        "# a run\ninitial_time_TAU_0 0.6\nDelta_Tau 0.1 # fm\nDelta_Tau "
+        f"9\nboost_invariant {int(len(eta) == 1)}\n"
         "X_grid_size_in_fm 24\nY_grid_size_in_fm 24\nEta_grid_size 4\nGrid_size_in_x 13\n"
         "Grid_size_in_y 9\nGrid_size_in_eta 3\noutput_evolution_every_N_timesteps 8\n"
         "output_evolution_every_N_x 2\nEndOfData\noutput_evolution_every_N_eta 2\n",

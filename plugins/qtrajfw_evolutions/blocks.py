@@ -106,7 +106,8 @@ class BlockEquation:
             )
 
     def _jump_matrices(self, T: Floats) -> NDArray[Any]:
-        """An array [T, link, n, n]. Jumps past the cut on l are left out, and their norm is lost."""
+        """An array [T, link, n, n]. Jumps past the cut on l are left out, and their "
+        "norm is lost."""
         links, matrices = [], []
         for source in self.sectors:
             for channel in self._dynamics.channels(*source, T):

@@ -153,8 +153,10 @@ class _LindbladSolver(Solver):
                 break
             if remaining == 0:
                 warn(
-                    f"evolution=lindblad has not converged: the error of the {STATES[state]} is over "
-                    f"evolution.tolerance={self._settings.tolerance:g}, mostly from evolution.{worst}. "
+                    "evolution=lindblad has not converged: the error of the "
+                    f"{STATES[state]} is over "
+                    f"evolution.tolerance={self._settings.tolerance:g}, mostly from "
+                    f"evolution.{worst}. "
                     "Refine that, raise evolution.refinements, or use evolution=jumps"
                 )
                 break

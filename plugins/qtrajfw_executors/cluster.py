@@ -86,7 +86,11 @@ class _DaskWorkers(Workers):
         # A task's result, unlike scattered data, is made again if the worker that held it dies.
         key = uuid.uuid4().hex
         shipped = self._client.submit(bytes, cloudpickle.dumps(function), key=f"job-{key}")
-        waiting, running, finished = iter(tasks), {}, as_completed(loop=self._client.loop)
+        waiting, running, finished = (
+            iter(tasks),
+            dict[Any, Any](),
+            as_completed(loop=self._client.loop),
+        )
         while True:
             room = _TASKS_PER_THREAD * max(sum(self._client.nthreads().values()), 1) - len(running)
             for task in islice(waiting, max(room, 0)):

@@ -73,7 +73,7 @@ class _LocalWorkers(Workers):
             timeout=30,
             initializer=worker.serve,
             initargs=(os.getpid(),),
-            env=worker.ONE_THREAD | worker.KEEP_MEMORY,
+            env=worker.ONE_THREAD | worker.KEEP_MEMORY | worker.NO_RESTARTS,
         )
         with tempfile.TemporaryDirectory(prefix="qtrajfw-", ignore_cleanup_errors=True) as spool:
             file = Path(spool, "job.pickle")

@@ -14,6 +14,7 @@ from typing import Any
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 # Without these, glibc hands each large temporary back to the system and faults it in again.
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**29)}
+NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**60)}  # loky takes a solver's tables for a leak
 _spools: set[Path] = set()
 
 

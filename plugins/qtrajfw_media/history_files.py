@@ -102,6 +102,7 @@ def _qtraj_rows(source: str, lines: list[str], count_at: int) -> TextTable:
         table = read_table(source, [_TIME, TEMPERATURE], text=text, by_position=True)
     if (found := len(table.numbers["tau"])) != int(count[1]):
         raise InputError(
-            f"{source}, line {count_at + 1}: it announces {count[1]} points, but {found} rows follow"
+            f"{source}, line {count_at + 1}: it announces {count[1]} points, but {found} "
+            "rows follow"
         )
     return table

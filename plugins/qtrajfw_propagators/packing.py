@@ -57,7 +57,7 @@ class Packer:
     ) -> tuple[Medium, Orders]:
         self._cover(exposure.T_f, max(exposure.peak, 1.001 * exposure.T_f))
         sector_of = np.empty(len(waves), dtype=np.int64)
-        tables = []
+        tables: list[tuple[Complexes, Complexes]] = []
         for sector, rows in waves.by_sector():
             sector_of[rows] = len(tables)
             if sector not in self._tables:

@@ -29,7 +29,7 @@ class CpuVahReader(Reader):
             cells = _read_frame(file) if index else first
             if cells.shape != first.shape:
                 raise InputError(f"{file}, line 1: the grid is not that of {frames[0][1].name}")
-            on_grid = np.isclose(cells[..., :3], grid, atol=1e-4).all(axis=-1)
+            on_grid = np.abs(cells[..., :3] - grid).max(axis=-1) < 1e-4
             require_rows(on_grid.T, file, "line", _FIRST_ROW, "the cell is not on the grid")
             require_rows(cells[..., 3].T >= 0, file, "line", _FIRST_ROW, "e is negative")
             T[index] = options.temperature_of(cells[..., 3])
@@ -46,7 +46,8 @@ def _warn_of_gaps(folder: Path, tau: Floats) -> None:
     gaps = np.diff(tau)
     for index in np.flatnonzero(gaps[1:-1] > 1.8 * np.maximum(gaps[:-2], gaps[2:])) + 1:
         warn(
-            f"{folder}: a frame seems to be missing between {tau[index]:g} and {tau[index + 1]:g} fm"
+            f"{folder}: a frame seems to be missing between {tau[index]:g} and "
+            f"{tau[index + 1]:g} fm"
         )
 
 

@@ -19,7 +19,7 @@ _NOT_PHYSICS = (*_ANALYSIS, "executor", "tracking", "figures")
 
 def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Dotted keys as on the command line: an option's name stands under its group."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in config.items():
         if isinstance(value, Mapping):
             flat |= flatten(value, f"{prefix}{key}.")

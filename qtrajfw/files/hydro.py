@@ -37,7 +37,7 @@ def read_hydro(
     for (source, reader), value in zip(sources.items(), stated, strict=True):
         table = reader.read(source, options)
         _check(source, table)
-        if None not in (value, table.b) and abs(value - table.b) > 1e-6:
+        if value is not None and table.b is not None and abs(value - table.b) > 1e-6:
             warn(f"{source} holds b = {table.b:g} fm; medium.b={value:g} replaces it")
         tables[source] = table if value is None else replace(table, b=float(value))
     return tables

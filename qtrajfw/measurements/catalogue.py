@@ -36,7 +36,8 @@ def data_sets(config: Mapping[str, Any]) -> list[DataSet]:
                 sets.append(one)
             else:
                 warn(
-                    f"{path} has data for {one.about.system or 'nuclei'} at {one.about.sqrt_s} TeV, "
+                    f"{path} has data for {one.about.system or 'nuclei'} at "
+                    f"{one.about.sqrt_s} TeV, "
                     "which is not this run's collision: they are left out"
                 )
     return _named(sets)

@@ -25,7 +25,7 @@ class Prediction(NamedTuple):
 
 
 def predict(result: Result, data: DataSet, weighting: str) -> Prediction:
-    covered, estimates, notes = [], [], {}
+    covered, estimates, notes = [], [], dict[str, None]()
     for datum in data.points:
         if not datum.is_limit:
             found, note = _predict_point(result, data, datum, weighting)
@@ -70,8 +70,9 @@ def chi_squared(data: DataSet, value: Floats, error: Floats) -> Floats:
     faces the model. The global error is fully correlated, and scales the model.
     """
     residual = value - np.array([datum.value for datum in data.points])
-    plus, minus = np.array([np.hypot(datum.stat, datum.sys) for datum in data.points]).T
-    variance = np.where(residual > 0, plus, minus) ** 2 + error**2
+    sides = np.array([np.hypot(datum.stat, datum.sys) for datum in data.points])
+    plus, minus = sides[:, 0], sides[:, 1]
+    variance = np.where(residual > 0, plus**2, minus**2) + error**2
     shift = (data.about.global_rel or 0) * value
     pull = (residual * shift / variance).sum(axis=-1)
     independent = (residual**2 / variance).sum(axis=-1)

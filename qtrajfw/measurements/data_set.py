@@ -108,7 +108,7 @@ def placed(
     if about.axis != "npart" and about.axis not in own:
         raise InputError(f"{where}: a point against {about.axis} needs the edges of its bin")
     if math.isnan(x):
-        x = sum(own.get(str(about.axis)) or ranges.get("npart", (math.nan,))) / 2
+        x = sum(own.get(str(about.axis)) or ranges.get("npart", (math.nan, math.nan))) / 2
     if math.isnan(x):
         raise InputError(f"{where}: the point has no {about.axis}")
     return abs(x), Cuts(**(vars(parse_cuts(about.cuts, where)) | own))

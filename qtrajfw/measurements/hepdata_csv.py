@@ -15,7 +15,7 @@ def is_hepdata_csv(text: str) -> bool:
 
 
 def csv_blocks(source: str, text: str) -> Iterator[Block]:
-    context, qualifiers = "", {}
+    context, qualifiers = "", dict[str, str]()
     table: list[tuple[str, str]] = []
     for number, line in enumerate([*text.split("\n"), "#:"], 1):
         if mark := _MARK.match(line):

@@ -30,18 +30,13 @@ class Selection:
 
     def __init__(self, result: Result, weights: Floats, cuts: Cuts | None) -> None:
         self._result = result
-        ends = np.cumsum(result.sizes)
-        used = np.flatnonzero(weights > 0) if cuts else []
-        span = (
-            slice(ends[used[0]] - result.sizes[used[0]], ends[used[-1]])
-            if len(used)
-            else slice(0, 0)
+        used = np.flatnonzero((weights > 0) & (cuts is not None))
+        span = slice(
+            *np.searchsorted(result.point, [used[0], used[-1] + 1] if len(used) else [0, 0])
         )
         passes = (weights > 0)[result.point[span]]
-        for values, cut in (
-            (result.paths.pt, cuts and cuts.pt),
-            (result.paths.rapidity, cuts and cuts.y),
-        ):
+        limits = cuts or Cuts()
+        for values, cut in ((result.paths.pt, limits.pt), (result.paths.rapidity, limits.y)):
             if cut:
                 size = np.abs(values[span])
                 passes &= (size >= cut[0]) & (size < cut[1])

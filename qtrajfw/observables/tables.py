@@ -74,7 +74,7 @@ def _points(result: Result, cuts: Cuts) -> Iterator[tuple[Row, Selection]]:
 
 def _bins(result: Result, analysis: Analysis, axis: str) -> Iterator[tuple[Row, Selection]]:
     def select(cuts: Cuts | None) -> Selection:
-        weights = class_weights(result.points, cuts and cuts.centrality, analysis.weighting)
+        weights = class_weights(result.points, (cuts or Cuts()).centrality, analysis.weighting)
         return Selection(result, weights, cuts)
 
     if axis == "npart":

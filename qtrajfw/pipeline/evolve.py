@@ -116,7 +116,7 @@ class Evolver:
         floors = np.zeros(len(errors)) if result.drawn else _scatter_of_paths(result, cuts)
         samples = np.zeros(len(errors))
         for (point, _, size), (_, tally) in self._tallies().items():
-            samples[point] += size * max(tally.samples, 1)
+            samples[point] += size * max(float(tally.samples), 1)
         growth = {}
         for point, (error, floor) in enumerate(zip(errors, floors, strict=True)):
             if floor > goal and error < 1.1 * floor:

@@ -40,11 +40,13 @@ def check_validity(dynamics: Dynamics, pilot: Exposure) -> None:
         )
     if lattice.length < _SMALLEST_BOX * pair.bohr_radius:
         warn(
-            f"lattice.length={lattice.length:g} is under {_SMALLEST_BOX:g} Bohr radii: the box squeezes the 3S and 2P"
+            f"lattice.length={lattice.length:g} is under {_SMALLEST_BOX:g} Bohr radii: "
+            "the box squeezes the 3S and 2P"
         )
     if lattice.spacing > _COARSEST_SPACING * pair.bohr_radius:
         warn(
-            f"the lattice spacing is {lattice.spacing / pair.bohr_radius:.2g} Bohr radii, too coarse for the 1S: raise lattice.points"
+            f"the lattice spacing is {lattice.spacing / pair.bohr_radius:.2g} Bohr radii, "
+            "too coarse for the 1S: raise lattice.points"
         )
     if lattice.dt * pair.binding_energy > _LONGEST_STEP:
         warn(

@@ -38,7 +38,8 @@ class OrderSuite(Suite):
         """On the lattice they may differ, but only by the square of the spacing."""
         coarse, fine = self._mismatch(511), self._mismatch(1023)
         assert fine < max(coarse / 3, 1e-10) and fine < 0.01, (
-            f"a width differs from C^dagger C by {fine:.2g}, and by {coarse:.2g} at twice the spacing"
+            f"a width differs from C^dagger C by {fine:.2g}, and by {coarse:.2g} at twice "
+            "the spacing"
         )
 
     def test_hamiltonian_and_widths_are_hermitian(self) -> None:

@@ -26,7 +26,7 @@ def _problem() -> api.Problem:
 
 
 def _exact(problem: api.Problem, u: api.Floats, sector: api.Sector, end: float) -> api.Complexes:
-    wave = u + 0j
+    wave = u.astype(np.complex128)
     for T, duration in ((0.0, _ONSET), (_T, end - _ONSET)) if end else ():
         lower, diagonal, upper = problem.dynamics.hamiltonian(*sector, T).bands()[0]
         matrix = np.diag(diagonal) + np.diag(lower[1:], -1) + np.diag(upper[:-1], 1)

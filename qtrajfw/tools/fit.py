@@ -89,7 +89,7 @@ def run(arguments: Namespace) -> None:
             Metric(f"fit/{key}", value) for key, value in (best | {"chi2": lowest}).items()
         ]
         exact = sum(
-            chi_squared(*predict(result, one, config["weighting"])[:3]) for one in scan.sets
+            float(chi_squared(*predict(result, one, config["weighting"])[:3])) for one in scan.sets
         )
     _report(intervals, axes, scan.sets)
     print(f"chi2 = {lowest:.1f} for {points} points ({exact:.1f} in a run at the best point)")

@@ -36,7 +36,8 @@ def run(arguments: Namespace) -> None:
 
 def _life(histories: Histories, T_f: float) -> str:
     last = HBARC * Exposure(histories, T_f, 0).last.max()
-    return f"peak T {histories.T.max(initial=0):.4f} GeV; lifetime {last:.2f} fm above T_f = {T_f:g} GeV"
+    peak = histories.T.max(initial=0)
+    return f"peak T {peak:.4f} GeV; lifetime {last:.2f} fm above T_f = {T_f:g} GeV"
 
 
 def _show_tables(tables: Mapping[Path, Table], T_f: float, axes: Any) -> None:

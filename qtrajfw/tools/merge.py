@@ -31,12 +31,14 @@ def run(arguments: Namespace) -> None:
             raise InputError(f"{directory} was imported, so its physics is not known")
         if changes := differences(_identity(results[0]), _identity(result)):
             raise InputError(
-                f"{arguments.runs[0]} and {directory} differ in more than their seed: {', '.join(changes)}"
+                f"{arguments.runs[0]} and {directory} differ in more than their seed: "
+                f"{', '.join(changes)}"
             )
         for seed in _seeds(result):
             if seed in owners:
                 raise InputError(
-                    f"{owners[seed]} and {directory} both have seed={seed}: their samples are the same"
+                    f"{owners[seed]} and {directory} both have seed={seed}: their samples "
+                    "are the same"
                 )
             owners[seed] = directory
     columns = _pooled(results) if results[0].drawn else _averaged(results)

@@ -16,7 +16,7 @@ def run(arguments: Namespace) -> None:
     terminal.print_table([["kind", "name", "package", "description"], *rows])
     for failure in catalogue.failures:
         print(f"\nFAILED TO LOAD: {failure}")
-    clashes = {}
+    clashes: dict[str, None] = {}
     for option in options:
         try:
             registry.find(option.kind, option.name)

@@ -59,10 +59,9 @@ def test_the_command_line_says_it_once_and_leaves_nothing(override, tmp_path):
 
 
 def test_a_path_that_leaves_its_table_while_hot_is_refused():
+    table = samples.npz("small", x=samples.X[2:5] / 2, T=samples.field()[:, 2:5])
     with pytest.raises(api.InputError, match="x axis.*still hot"):
-        run(
-            f"medium=tabulated medium.path={samples.npz('small', x=samples.X[2:5], T=samples.field()[:, 2:5])}"
-        )
+        run(f"medium=tabulated medium.path={table}")
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,8 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", ["python.md", "api.md"])
 def test_the_python_examples_run(page):
-    assert (code := blocks(page, "python"))
+    code = blocks(page, "python")
+    assert code
     subprocess.run([sys.executable, samples.write("page.py", "\n".join(code))], check=True)
 
 

@@ -65,7 +65,8 @@ def test_a_seed_fixes_paths_and_results_on_any_number_of_workers():
 
 def test_a_coulomb_state_gives_populations_and_no_raa(tmp_path):
     result = run(
-        "medium=static medium.duration=0.01 initial=coulomb initial.state=2S kappa=0 gamma=0 figures=true",
+        "medium=static medium.duration=0.01 kappa=0 gamma=0",
+        "initial=coulomb initial.state=2S figures=true",
         directory="out",
     )
     np.testing.assert_allclose(result.survival[0], [0, 1, 0, 0, 0], atol=1e-3)

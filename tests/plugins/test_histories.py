@@ -21,7 +21,8 @@ def ensemble_of(path):
 def test_the_samples_give_qtrajs_survival(propagator, absolute, relative):
     for row in rows_of(SAMPLES / "qtraj/expected.csv"):
         result = run(
-            f"medium=histories medium.path={SAMPLES / 'qtraj' / row['file']} propagator={propagator}"
+            f"medium=histories medium.path={SAMPLES / 'qtraj' / row['file']} "
+            f"propagator={propagator}"
         )
         np.testing.assert_allclose(result.survival[0], states_of(row), atol=absolute, rtol=relative)
     assert sum(ensemble_of(SAMPLES / "qtraj/trajectories.tgz").sizes) == 6

@@ -8,7 +8,7 @@ from qtrajfw.api import Evolution, Problem, Propagator, Solver, require_number
 from qtrajfw_evolutions.jumps.solver import JumpSolver
 
 _COST_OF_A_TREE = 8  # in paths without jumps
-_FEWEST_PATHS = 24
+_FEWEST_PATHS = 12
 _MOST_TRAJECTORIES = 4096
 _MOST_PLAIN_TRAJECTORIES = 64
 

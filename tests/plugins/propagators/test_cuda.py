@@ -117,7 +117,8 @@ def test_on_a_real_device(order):
     survival = survival_of("cupy", dynamics_of(order), exposure)
     steps = 2 * np.maximum(exposure.last - exposure.onset, 0).sum() / 0.001
     print(
-        f"\n{order}: {1e6 * (time.perf_counter() - began) / steps:.3g} microseconds a step of one wave"
+        f"\n{order}: {1e6 * (time.perf_counter() - began) / steps:.3g} microseconds a "
+        "step of one wave"
     )
     few = api.Exposure(histories[:4], 0.19, 0.6)
     np.testing.assert_allclose(survival[:4], survival_of("cpu", dynamics_of(order), few), atol=1e-9)

@@ -49,11 +49,8 @@ class GubserField(Field):
 
     def times(self) -> Floats:
         # The bracket is at least 4 q^2 tau^2, so by this time all is below T_f.
-        end = (
-            np.cbrt(self._cube(np.array(self.tau0), np.zeros(())) * self.size**2 / 4)
-            * self.T0
-            / self.T_f
-        )
+        start = self._cube(np.array(self.tau0), np.zeros(()))
+        end = float(np.cbrt(start * self.size**2 / 4)) * self.T0 / self.T_f
         return np.geomspace(self.tau0, max(1.01 * end, 2 * self.tau0), 120)
 
     def temperature(self, tau: Floats, x: Floats, y: Floats, eta: Floats) -> Floats:
