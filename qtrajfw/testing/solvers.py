@@ -73,11 +73,11 @@ class PropagatorSuite(Suite):
             problem.dynamics.pair.lattice.dt,
         )
         waves = stepper.begin(problem.starts[:1])
-        halted = stepper.advance_to_norm(
-            waves, problem.pilot, np.array(_TIMES[:1]), np.array([0.95])
-        )
+        stop = np.array(_TIMES[:1])
+        floor = (1 + stepper.advance(waves, problem.pilot, stop).norms()) / 2
+        halted = stepper.advance_to_norm(waves, problem.pilot, stop, floor)
         earlier = stepper.advance(waves, problem.pilot, halted.time - dt)
-        assert halted.norms()[0] < 0.95 <= earlier.norms()[0], "it did not halt at the crossing"
+        assert halted.norms() < floor <= earlier.norms(), "it did not halt at the crossing"
 
     def test_no_jump_solver_and_stepper_give_the_survival(self) -> None:
         problem = _problem()

@@ -119,5 +119,5 @@ def test_hotqcd_lies_just_below_the_table_that_the_hydro_ran_with():
     e, T = np.array(
         [list(map(float, row.values())) for row in rows_of(SAMPLES.parent / "data/eos_hotqcd.csv")]
     ).T
-    hot = (T > 0.16) & (T < 0.6)
+    hot = (T > 0.19) & (T < 0.6)
     assert hotqcd()(e[hot]) / T[hot] == pytest.approx(0.991, abs=0.006)

@@ -22,11 +22,13 @@ from qtrajfw.api import (
     Exposure,
     Floats,
     Ints,
+    LatticeStepper,
     Problem,
     Sector,
     Start,
     Stepper,
     Waves,
+    require_memory,
 )
 from qtrajfw_evolutions.jumps.guide import Guide
 from qtrajfw_evolutions.jumps.streams import Keys, derive, uniform
@@ -92,9 +94,14 @@ class BranchingSampler:
         swarm = _Swarm(self._roots(path), trees, trees >= 0, keys, 0 * trees, blank, blank, blank)
         swarm = swarm.entering_cell(first, blank + _SHORTEST_CELL, exposure)
         while len(swarm.tree):
+            require_memory(
+                "evolution=jumps, whose trees keep growing on this lattice,",
+                40 * swarm.waves.u.nbytes,
+            )
             next_mark = mark_times[swarm.tree, swarm.mark]
             at_mark = next_mark < swarm.offer
-            waves = self._stepper.advance(swarm.waves, exposure, np.minimum(next_mark, swarm.offer))
+            stop = np.maximum(np.minimum(next_mark, swarm.offer), swarm.waves.time)
+            waves = self._stepper.advance(swarm.waves, exposure, stop)
             swarm = replace(swarm, waves=waves, mark=swarm.mark + at_mark)
             seen = swarm[at_mark]
             place = (1 - seen.is_root, seen.tree, seen.mark - 1)
@@ -107,17 +114,18 @@ class BranchingSampler:
 
     def _branch(self, swarm: _Swarm, exposure: Exposure, units: Floats) -> Iterator[_Swarm]:
         """The waves that go on after an offer, and their children."""
+        jumping = self._jumping(swarm.waves, exposure)
         for sector, rows in swarm.waves.by_sector():
             parents = swarm[rows]
             waves, unit = parents.waves, units[parents.tree]
             to_go, flux = exposure.last[waves.path] - waves.time, np.zeros(len(rows))
-            for index, target, u in self._jumped(waves, sector, exposure):
+            for index, target, u in self._jumped(jumping[rows], sector, exposure):
                 rate = self._importance(u, target, to_go, unit)
                 flux += rate
                 color, ell = (np.full(len(rows), label) for label in target)
                 children = replace(
                     parents,
-                    waves=Waves(u, color, ell, waves.path, waves.time),
+                    waves=Waves(u, color, ell, waves.path, jumping.time[rows]),
                     is_root=np.zeros(len(rows), dtype=bool),
                     key=derive(parents.key, _FIRST_CHILD + index),
                 )
@@ -133,6 +141,16 @@ class BranchingSampler:
             yield _roulette(
                 parents, np.where(parents.is_root | (own > 0.5), 1.0, own), np.ones(len(rows))
             )
+
+    def _jumping(self, waves: Waves, exposure: Exposure) -> Waves:
+        """What the jump operators act on. A Crank-Nicolson step loses the norm that the mean of
+        its two ends would. Jumps from one end alone would feed stiff modes without bound."""
+        if not isinstance(self._stepper, LatticeStepper):
+            return waves
+        after = self._stepper.advance(
+            waves, exposure, waves.time + self._problem.dynamics.pair.lattice.dt
+        )
+        return replace(after, u=(waves.u + after.u) / 2)
 
     def _jumped(
         self, waves: Waves, sector: Sector, exposure: Exposure

@@ -62,6 +62,8 @@ def read_datafile(path: Path) -> tuple[dict[Key, Floats], dict[Key, int]]:
         key = ()
     if key:
         raise InputError(f"{path}, line {number}: the file ends between a path and its values")
+    if not sums:
+        raise InputError(f"{path} holds no records")
     return sums, first_line
 
 

@@ -81,7 +81,9 @@ def test_plain_trajectories_agree_with_mesolve():
     )[:, 0, :7]
     traces, (colors, ells) = np.trace(blocks, axis1=1, axis2=2).real, np.transpose(SECTORS)
     exact = [*populations(dynamics, blocks), traces @ (1 - colors), traces @ ells]
-    assert (np.abs(seen.mean(axis=0) - exact) < 4 * seen.std(axis=0) / np.sqrt(len(seen))).all()
+    # A rare population may not occur in the sample; its variance is at most its mean.
+    spread = np.where(seen.any(axis=0), seen.std(axis=0), np.sqrt(exact))
+    assert (np.abs(seen.mean(axis=0) - exact) < 4 * spread / np.sqrt(len(seen))).all()
 
 
 def final_blocks(order, points):
@@ -95,7 +97,7 @@ def final_blocks(order, points):
 
 
 def test_the_trace_is_kept_up_to_the_lattice_error_and_the_matrix_stays_positive():
-    blocks = [final_blocks(*one) for one in (("lo", 23), ("nlo", 23), ("nlo", 47))]
+    blocks = [final_blocks(*one) for one in (("lo", 23), ("nlo", 47), ("nlo", 95))]
     lo, coarse, fine = (abs(np.trace(rho, axis1=1, axis2=2).sum() - 1) for rho in blocks)
     assert lo < 1e-6
     assert coarse / fine == pytest.approx(4, rel=0.2) and fine < 1e-3
