@@ -19,7 +19,7 @@ def assert_agrees_with_scipy(propagator, order, points, count):
     color, ell, path = (random.integers(most, size=count) for most in (2, 5, 3))
     waves = api.Waves(u, color, ell, path, random.uniform(0, 0.2, count))
     stop = waves.time + random.uniform(0, 0.4, count) * (np.arange(count) != 1)
-    for floor in (np.zeros(count), random.uniform(0.9, 1, count)):
+    for floor in (np.zeros(count), 1 - np.geomspace(1e-4, 0.3, count)):
         ours, theirs = (
             api.create("propagator", name)
             .lattice_stepper(dynamics)

@@ -3,4 +3,4 @@
 medium:
   average: true
 kappa: central
-gamma: -1.75
+gamma: -2.6

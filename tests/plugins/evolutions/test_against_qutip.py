@@ -97,8 +97,8 @@ def final_blocks(order, points):
 
 
 def test_the_trace_is_kept_up_to_the_lattice_error_and_the_matrix_stays_positive():
-    blocks = [final_blocks(*one) for one in (("lo", 23), ("nlo", 47), ("nlo", 95))]
+    blocks = [final_blocks(*one) for one in (("lo", 23), ("nlo", 23), ("nlo", 47))]
     lo, coarse, fine = (abs(np.trace(rho, axis1=1, axis2=2).sum() - 1) for rho in blocks)
     assert lo < 1e-6
-    assert coarse / fine == pytest.approx(4, rel=0.2) and fine < 1e-3
+    assert fine < coarse / 4 and fine < 1e-3  # at least as fast as the spacing squared
     assert min(np.linalg.eigvalsh(rho).min() for rho in blocks) > -1e-12
