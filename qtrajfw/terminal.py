@@ -120,9 +120,12 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def print_summary(result: Result, directory: Path) -> None:
-    from qtrajfw.results.summary import summary_rows
+    from qtrajfw.results.summary import regeneration_rows, summary_rows
 
     print()
+    if result.no_jumps is not None and not result.has_geometry:
+        print_table(regeneration_rows(result))
+        print()
     print_table(summary_rows(result))
     ran, asked = (result.provenance.get(key) for key in ("propagator", "propagator_requested"))
     note = "" if ran == asked else f", NOT {asked}: {result.provenance['propagator_note']}"

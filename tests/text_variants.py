@@ -39,6 +39,9 @@ VARIANTS = {
     "title": lambda text: f"Run 7, second try\n\n{text}".encode(),
     "upper case": lambda text: _header(text, str.upper).encode(),
     "reversed columns": lambda text: _rows(text, reversed).encode(),
+    "remarks": lambda text: _header(
+        text.replace("\n", ",ok\n"), lambda h: h[:-2] + "Remarks"
+    ).encode(),
     "trailing delimiter": lambda text: text.replace("\n", ",\n").encode(),
     "fortran": lambda text: _DECIMAL.sub(
         lambda m: f"{float(m[0]):.8E}".replace("E", "D"), text

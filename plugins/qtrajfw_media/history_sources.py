@@ -71,6 +71,7 @@ def _archive_texts(path: Path) -> Iterator[tuple[str, str]]:
                 source = f"{path}/{member.name}"
                 if not member.isfile() or member.issparse():
                     raise InputError(f"{source} is a link or a special file, and is not read")
+                require_size(source, member.size, "history")
                 data = archive.extractfile(member).read()  # type: ignore[union-attr]
                 last = member.name
                 yield source, decode(data, source)

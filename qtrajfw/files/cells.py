@@ -6,8 +6,9 @@ import re
 from qtrajfw.files.text import is_number
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
-_COMMENT = re.compile(r"""\s*"?(#+:?|//|%+|!)""")
-_TRAILING_COMMENT = re.compile(r"""\s+(#|//)[^"]*$""")
+_HASH = r"#(?!DIV/0!|N/A|REF!|VALUE!|NAME\?|NUM!|NULL!)"  # a spreadsheet's error is no comment
+_COMMENT = re.compile(rf"""\s*"?({_HASH}#*:?|//|%+|!)""")
+_TRAILING_COMMENT = re.compile(rf"""\s+({_HASH}|//)[^"]*$""")
 _WORD = re.compile(r""""([^"]*)"|(\S+(?:\s+(?:\[[^\]]*\]|\([^)]*\)))?)""")  # `T [MeV]` is one
 
 

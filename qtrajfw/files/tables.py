@@ -1,5 +1,6 @@
 """The one reader for tables that people type or save."""
 
+import difflib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qtrajfw.errors import InputError, suggest
+from qtrajfw.errors import InputError, warn
 from qtrajfw.files import cells
 from qtrajfw.files.text import is_number, parse_number, read_text
 from qtrajfw.physics.units import Floats
@@ -79,7 +80,7 @@ def read_table(
     strict: bool = False,
 ) -> TextTable:
     """Read the file `source`, or its `text`. With `by_position`, a table needs no header.
-    With `strict`, a column that is not asked for is an error, and not ignored."""
+    With `strict`, other columns get a warning, or an error if they look misspelt."""
     text = read_text(Path(source)) if text is None else text
     lines = [
         _Line(number, *cells.split_comment(line)) for number, line in enumerate(text.split("\n"), 1)
@@ -93,12 +94,21 @@ def read_table(
         raise InputError(f"{source}: found no header line that names the columns {names}")
     if not layout.body:
         raise InputError(f"{source}: the table has no rows")
-    used = {position for position, _ in layout.places.values()}
-    for position, name in enumerate(layout.header):
-        if strict and name and position not in used:
-            hint = suggest(name, (column.name for column in columns))
-            raise InputError(f"{source}: the column {name!r} is not known. {hint}")
+    if strict:
+        _report_unknown_columns(source, layout, columns)
     return _parse(str(source), layout, columns)
+
+
+def _report_unknown_columns(source: object, layout: _Layout, columns: Sequence[Column]) -> None:
+    used = {position for position, _ in layout.places.values()}
+    known = {_plain(name): one.name for one in columns for name in (one.name, *one.aliases)}
+    for position, name in enumerate(layout.header):
+        if name and position not in used:
+            if near := difflib.get_close_matches(_plain(name), known, n=1, cutoff=0.75):
+                raise InputError(
+                    f"{source}: the column {name!r} is not known. Did you mean {known[near[0]]}?"
+                )
+            warn(f"{source}: the column {name!r} is not known, and is left out")
 
 
 def _plain(name: str) -> str:

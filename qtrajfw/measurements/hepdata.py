@@ -124,6 +124,8 @@ def _errors(entry: Entry, value: float) -> tuple[tuple[float, float], tuple[floa
     for label, *sides in entry.errors:
         kind = "sys" if "sys" in label.lower() else "stat"
         kind = "shared" if re.search("global|norm|lumi", label.lower()) else kind
+        if (sides[0].strip() in ("", "-")) != (sides[1].strip() in ("", "-")):
+            raise InputError(f"{entry.where}: the error {label!r} has only one of its two sides")
         for side, text in enumerate(sides):
             if text.strip() not in ("", "-"):
                 size = parse_number(text.strip().removesuffix("%"), entry.where)

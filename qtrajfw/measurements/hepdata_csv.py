@@ -30,12 +30,13 @@ def csv_blocks(source: str, text: str) -> Iterator[Block]:
                 1:
             ]:
                 qualifiers[parts[0]] = parts[1].strip('"')
-        elif not cells.is_blank(line) and not line.lstrip().startswith("#"):
+        elif not cells.is_blank(line) and not cells.split_comment(line)[1]:
             table.append((f"{source}, line {number}", line))
 
 
 def _block(table: list[tuple[str, str]], qualifiers: dict[str, str], context: str) -> Block:
-    (where, title), *lines = table
+    has_errors = [re.search(r' \+"?\s*[,;\t]', line) is not None for _, line in table]
+    (where, title), *lines = table[has_errors.index(True) if any(has_errors) else 0 :]
     delimiter = max(",;\t", key=title.count)
     header = cells.without_trailing_blanks(cells.split(title, delimiter))
     names = [name.lower() for name in header]
@@ -48,7 +49,10 @@ def _block(table: list[tuple[str, str]], qualifiers: dict[str, str], context: st
         raise InputError(
             f"{where}: expected HEPData's header: x, its LOW and HIGH, a value, errors"
         )
-    *independent, dependent = variables
+    # HEPData puts the value last, just before its errors; a spreadsheet may have moved it.
+    unbinned = [i for i in variables if f"{names[i]} low" not in names] or variables
+    dependent = min(unbinned, key=lambda i: abs(i - min(plus + minus, default=len(names)) + 0.5))
+    independent = [i for i in variables if i != dependent]
     entries = []
     for place, line in lines:
         row = cells.split(line, delimiter)

@@ -26,6 +26,17 @@ def summary_rows(result: Result) -> list[list[str]]:
     return table
 
 
+def regeneration_rows(result: Result) -> list[list[str]]:
+    """The survival without and with jumps, for a medium with no geometry."""
+    assert result.no_jumps is not None
+    rows = point_rows(result, "survival", analysis_of(result.config).cuts)
+    return [
+        ["", *STATES],
+        ["no jumps", *(with_error(value, 0) for value in result.no_jumps.mean(axis=0))],
+        ["with jumps", *(with_error(row["value"], row["error"]) for row in rows)],
+    ]
+
+
 def with_error(value: float, error: float) -> str:
     if not error > 1e-12:
         return f"{value:.6g}"

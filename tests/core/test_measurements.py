@@ -23,9 +23,10 @@ def read(name, content, **stated):
         ("t.csv", samples.HEPDATA_CSV),
         ("t.csv", VARIANTS["decimal commas"](samples.HEPDATA_CSV)),
         ("t.csv", VARIANTS["utf-16"](samples.HEPDATA_CSV)),
+        ("t.csv", samples.HEPDATA_CSV.replace("\nPT", "\nFrom the paper\nPT")),
         ("t.yaml", samples.HEPDATA_YAML),
     ],
-    ids=["csv", "decimal commas", "utf-16", "yaml"],
+    ids=["csv", "decimal commas", "utf-16", "title", "yaml"],
 )
 def test_hepdata(name, content):
     (data,) = read(name, content)

@@ -69,6 +69,7 @@ def test_units_and_tables_with_no_header(text):
         ("tau,T [K]\n0.6,0.4\n2,0.2\n", "unit 'K'"),
         ("tau,T\n0.6,0.4\n2,nan\n", "line 3.*finite"),
         ("tau,T\n0.6,0.4\n0.6,0.3\n", "line 3: tau does not increase"),
+        ("tau,T\n#REF!,0.5\n0.6,0.4\n2,0.3\n", "line 2.*#REF"),
         ("tau,T\n0.6,0.4\n2\n", "line 3: expected 2 cells"),
         ("tau,T\n0.6,\n2,0.3\n", "line 2.*empty"),
         ("tau,T\n0,6,0,4\n2,0,0,3\n", "line 2: expected 2 cells"),
