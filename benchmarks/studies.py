@@ -20,5 +20,9 @@ def paper(folder: Path) -> None:
 
 
 def fit(folder: Path) -> None:
-    report("gamma and kappa", command(folder, "fit", "both", "--kappa", module=_TOOLS), 8_000_000)
+    report(
+        "gamma and kappa",
+        command(folder, "fit", "both", "--kappa", "0.5", "6.5", "9", module=_TOOLS),
+        8_000_000,
+    )
     report("gamma", command(folder, "fit", "gamma", "--states", "1S", module=_TOOLS))

@@ -15,6 +15,7 @@ SQLITE = "sqlite:///"
 _FORMAT_VERSION = "1"
 _LONGEST_VALUE = 5000  # characters that MLflow stores of a parameter or a tag
 _BATCH = 100
+_EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}  # the UI opens on runs
 _DEFAULT_ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # by default a dead server blocks for minutes
@@ -82,7 +83,7 @@ def _require_database(file: Path) -> None:
 def _experiment_id(client: Any, name: str) -> str:
     if (found := client.get_experiment_by_name(name)) is None:
         try:
-            return str(client.create_experiment(name))
+            return str(client.create_experiment(name, tags=_EXPERIMENT_TAGS))
         except _mlflow().MlflowException:  # another process may have been first
             if (found := client.get_experiment_by_name(name)) is None:
                 raise

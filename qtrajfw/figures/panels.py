@@ -76,7 +76,15 @@ def draw_row(
     axes[0].set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
     points = [Line2D([], [], ls="", marker=m, color=c, ms=4.5) for m, c in marks.values()]
     names = [literal(name) for name in (*(one.label for one in series), *marks)]
-    axes[-1].legend([*curves, *points], names, loc="upper right", bbox_to_anchor=(1, 0.9))
+    corner = "lower right" if observable == "double_ratio" else "upper right"
+    axes[-1].legend(
+        [*curves, *points], names, loc=corner, bbox_to_anchor=(0, 0, 1, 0.9), frameon=True
+    )
+    if references := sorted({one.about.reference for one in shown if one.about.reference}):
+        credit = literal(f"data: {', '.join(references)}")
+        axes[-1].text(
+            1.015, 0, credit, transform=axes[-1].transAxes, rotation=90, size=6.5, color="0.3"
+        )
 
 
 def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], label: str) -> None:
@@ -112,13 +120,16 @@ def _draw_series(panel: Any, axis: str, state: str, series: Series, index: int) 
 
 
 def _draw_data(panel: Any, data: DataSet, marker: str, color: str) -> None:
-    """Bars are statistical errors, boxes systematic ones, and arrows upper limits."""
+    """Bars are statistical errors and bins, boxes systematic errors, and arrows upper limits."""
     style = {"marker": marker, "color": color, "ms": 4, "ls": "", "elinewidth": 0.9}
     if points := [datum for datum in data.points if not datum.is_limit]:
         x, value = np.array([(datum.x, datum.value) for datum in points]).T
         stat, sys = np.array([(datum.stat, datum.sys) for datum in points]).transpose(1, 2, 0)
         panel.vlines(x, value - sys[1], value + sys[0], color=color, alpha=0.2, lw=6)
         panel.errorbar(x, value, stat[::-1], **style)
+        if data.about.axis != "npart":
+            bins = np.array([getattr(datum.cuts, str(data.about.axis)) for datum in points])
+            panel.hlines(value, *bins.T, color=color, alpha=0.5, lw=0.6)
     for datum in data.points:
         if datum.is_limit:
             length = 0.5 * math.fabs(datum.value)

@@ -53,13 +53,12 @@ def describe(result: Result) -> str:
         return result.provenance["source"]
     config, collision = result.config, result.config["collision"]
     parts = [f"{collision['system']} {collision['sqrt_s']:g} TeV"] * result.has_geometry
-    parts += [config[group]["name"] for group in ("medium", "evolution")]
     parts += [
-        config["order"]["name"].upper(),
-        f"kappa {config['kappa']}",
-        f"gamma {config['gamma']:g}",
+        config["medium"]["name"],
+        f"{config['order']['name'].upper()} {config['evolution']['name']}",
     ]
-    return ", ".join([*parts, f"T_f {config['T_f']:g} GeV"])
+    parts += [f"κ/T³: {config['kappa']}", f"\N{GREEK SMALL LETTER GAMMA}/T³: {config['gamma']:.3g}"]
+    return ", ".join([*parts, f"above {1000 * config['T_f']:g} MeV"])
 
 
 def _widest(sets: Sequence[DataSet]) -> list[DataSet]:

@@ -2,6 +2,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from fnmatch import fnmatch
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -23,25 +24,17 @@ from qtrajfw.sweep.parent import parent_record
 from qtrajfw.tools.fit_figures import draw_best, draw_regions
 from qtrajfw.tools.likelihood import LEVELS, Scan
 
-_GAMMA, _KAPPA = (-5.0, 0.0, 11), (0.5, 6.5, 9)
+_GAMMA = (-5.0, 0.0, 11)
 _SHARE_OF_PATHS = 0.3  # of a single run's default: the data's errors are far larger than ours
 _SPLINE_MISS = 1.0  # in chi-squared
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    grid = "LOW HIGH NODES"
+    grid: Any = {"type": float, "nargs": 3, "metavar": ("LOW", "HIGH", "NODES")}
     parser.add_argument("directory", type=Path, help="for the fit's files")
     parser.add_argument("overrides", nargs="*", help="as for a run")
-    parser.add_argument(
-        "--gamma", type=float, nargs=3, default=_GAMMA, metavar="X", help=f"{grid} {_GAMMA}"
-    )
-    parser.add_argument(
-        "--kappa",
-        type=float,
-        nargs="*",
-        metavar="X",
-        help=f"fit a constant kappa too; {grid} {_KAPPA}",
-    )
+    parser.add_argument("--gamma", **grid, default=_GAMMA, help=f"the scan of gamma {_GAMMA}")
+    parser.add_argument("--kappa", **grid, help="fit a constant kappa too, such as 0.5 6.5 9")
     parser.add_argument(
         "--data",
         help="data sets, comma-separated, as patterns such as 'CMS*raa_pt' "
@@ -56,7 +49,7 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{directory} already holds a fit: choose another directory")
     axes = {"gamma": _axis("--gamma", arguments.gamma, -1000)}
     if arguments.kappa is not None:
-        axes["kappa"] = _axis("--kappa", arguments.kappa or _KAPPA, 0)
+        axes["kappa"] = _axis("--kappa", arguments.kappa, 0)
     config, _ = compose(arguments.overrides)
     settings = settings_of(config)
     if config["paths"] is None and not settings.evolution.needs_few_histories:
@@ -99,8 +92,6 @@ def run(arguments: Namespace) -> None:
 
 
 def _axis(flag: str, values: Sequence[float], lowest: float) -> Floats:
-    if len(values) != 3:
-        raise InputError(f"{flag} takes three numbers: LOW HIGH NODES")
     low, high, nodes = values
     require_number(f"{flag} LOW", low, at_least=lowest)
     require_number(f"{flag} HIGH", high, above=low, at_most=1000)

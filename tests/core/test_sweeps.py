@@ -79,13 +79,13 @@ def test_the_sweep_in_a_browser():
     names = [f"order={order} kappa=central paths=240" for order in ("lo", "nlo")]
     with mlflow_server("ui") as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1500, "height": 950})
+        page = browser.new_page(viewport={"width": 1900, "height": 950})
         page.set_default_timeout(90_000)
         home = f"{address}/#/experiments/{parent.info.experiment_id}/runs"
         page.goto(home)
         page.get_by_text(parent.info.run_name).wait_for()
         expect(page.get_by_text(names[0])).to_have_count(0)  # nested, and folded away
-        page.locator("[id^='expand-']").first.click()
+        page.get_by_role("row").filter(has_text=parent.info.run_name).locator("button").click()
         for name in names:
             index = page.get_by_role("row").filter(has_text=name).first.get_attribute("row-index")
             page.locator(f"[row-index='{index}'] input[type=checkbox]").first.check()
