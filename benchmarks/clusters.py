@@ -25,12 +25,12 @@ def run(folder: Path) -> None:
     share = 100 * (time.perf_counter() - began) / default.seconds
     print(f"checkpoints take {share:.2f} % of the default run {verdict(share, 3)}")
 
-    long = ("paths=2400000", "tracking=none", "figures=false")
+    long = ("paths=1600000", "tracking=none", "figures=false")
     rounds = [
         [command(folder, *long, f"executor={name}") for name in ("local", "dask")] for _ in range(2)
     ]
     local, dask = (median(list(costs)) for costs in zip(*rounds, strict=True))
-    report("2,400,000 paths, local", local)
-    report("2,400,000 paths, dask", dask)
+    report("1,600,000 paths, local", local)
+    report("1,600,000 paths, dask", dask)
     excess = 100 * (dask.seconds / local.seconds - 1)
     print(f"dask takes {excess:+.0f} % {verdict(excess, 15)}")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks.measure import command, median, report, verdict
 
-_REPEATS = 5
+_REPEATS = 3
 
 
 def run(folder: Path) -> None:

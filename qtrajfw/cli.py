@@ -31,6 +31,7 @@ def _job(config: DictConfig) -> None:
         run_sweep_job(config, state)
     else:
         directory = Path(state.runtime.output_dir)
-        with terminal.removed_if_empty(directory):
+        # Ending here keeps Hydra from adding an error message of its own.
+        with terminal.command(), compose.explained([]), terminal.removed_if_empty(directory):
             result = execute(compose.plain(config), directory, list(state.overrides.task))
-        terminal.print_summary(result, directory)
+            terminal.print_summary(result, directory)

@@ -66,6 +66,7 @@ def test_the_two_methods_agree_where_octets_run_to_the_wall():
     hard = "medium=bjorken kappa=4 gamma=0 executor.workers=2"
     exact, truncation = survival(hard, "evolution=lindblad")
     value, error = survival(hard, JUMPS, "evolution.trajectories=8192")
+    print(exact, truncation, value, error)
     assert (np.abs(value - exact) < 4 * error + truncation).all()
 
 
