@@ -9,7 +9,7 @@ from qtrajfw_evolutions.jumps.solver import JumpSolver
 
 _COST_OF_A_TREE = 8  # in paths without jumps
 _FEWEST_PATHS = 12
-_MOST_TRAJECTORIES = 4096
+_MOST_TRAJECTORIES = 2048
 _MOST_PLAIN_TRAJECTORIES = 64
 
 

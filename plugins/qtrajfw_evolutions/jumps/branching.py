@@ -76,7 +76,7 @@ class BranchingSampler:
 
     def __init__(self, problem: Problem, stepper: Stepper, start: Start, worth: Floats) -> None:
         self._problem, self._stepper, self._start = problem, stepper, start
-        self._guide = Guide(problem, stepper, worth)
+        self._guide = Guide(problem, stepper, start, worth)
 
     def sample(
         self, exposure: Exposure, path: Ints, keys: Keys, marks: Floats
