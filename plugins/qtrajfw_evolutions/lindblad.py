@@ -119,10 +119,7 @@ class _LindbladSolver(Solver):
         )
 
     def timeline(self, exposure: Exposure, tally: Tally) -> Timeline:
-        value, error = tally.timeline.copy()
-        share, trace = (TIMELINE_QUANTITIES.index(name) for name in ("singlet_share", "trace"))
-        error[..., share] += np.abs(1 - value[..., trace]) / 9  # one colour in nine of what is lost
-        return timeline_of(exposure, value, error)
+        return timeline_of(exposure, *tally.timeline)
 
     def _converge(self, start: Start, exposure: Exposure) -> tuple[Floats, Floats]:
         """Refine basis, l and step one at a time. The value has all the changes that refining
@@ -184,7 +181,8 @@ class _LindbladSolver(Solver):
             gains = populations - np.equal(homes, own) * np.abs(finals @ wave) ** 2
             traces = np.trace(rho, axis1=1, axis2=2)
             kept, singlets = traces.sum(), traces[colors == Color.SINGLET].sum()
-            return [*gains, *populations, singlets, ells @ traces / max(kept, 1e-300), kept]
+            means = np.array([singlets, ells @ traces]) / max(kept, 1e-300)
+            return [*gains, *populations, *means, kept]
 
         times, seen = [0.0], [observe()]
         for step in equation.steps(exposure, 0, truncation.step):

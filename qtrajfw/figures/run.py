@@ -97,7 +97,7 @@ def _draw_survival(result: Result, tables: Mapping[str, list[Row]], stem: Path, 
 
 def _draw_timeline(timeline: Timeline, stem: Path, title: str) -> None:
     names = {
-        "singlet_share": "singlet share",
+        "singlet_share": "singlet share of what is followed",
         "trace": "trace that is followed",
         "mean_l": "mean l",
     }
@@ -109,7 +109,7 @@ def _draw_timeline(timeline: Timeline, stem: Path, title: str) -> None:
                 panel.plot(timeline.tau, value, label=names.get(name, name))
                 panel.fill_between(timeline.tau, value - error, value + error, alpha=0.25, lw=0)
             row[0].set(
-                ylabel=f"population (start {start})", ylim=(_LOWEST_POPULATION, 1e2), yscale="log"
+                ylabel=f"population (start {start})", ylim=(_LOWEST_POPULATION, 40), yscale="log"
             )
             row[1].set(ylabel="share", ylim=(0, 1.3))
             row[2].set(ylabel="mean l", ylim=(0, None))

@@ -108,6 +108,10 @@ def test_the_timelines_of_both_methods_agree():
         directory="sampled",
     )
     exact, sampled = (rows_of(f"{name}/timeline.csv")[20::20] for name in ("exact", "sampled"))
+    for row in exact:  # lindblad's share is of the part that it follows
+        row["singlet_share_error"] = float(row["singlet_share_error"]) + abs(
+            1 - float(row["trace"])
+        )
     for name in ("1S", "2S", "1P", "singlet_share"):
         errors = [column(rows, f"{name}_error") for rows in (exact, sampled)]
         assert (
