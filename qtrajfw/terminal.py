@@ -29,7 +29,7 @@ class Terminated(KeyboardInterrupt):
 def command() -> Iterator[None]:
     """Turn what a user can cause into one message and an exit code."""
     try:
-        with plain_warnings(), sigterm_interrupts():
+        with plain_warnings(), signals_interrupt():
             yield
     except BrokenPipeError:  # whoever read our output has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -75,18 +75,21 @@ def plain_warnings() -> Iterator[None]:
 
 
 @contextmanager
-def sigterm_interrupts() -> Iterator[None]:
-    def interrupt(*_: object) -> None:
-        raise Terminated
+def signals_interrupt() -> Iterator[None]:
+    """Also in a script's background job, which starts with SIGINT ignored."""
+
+    def interrupt(number: int, _: object) -> None:
+        raise Terminated if number == signal.SIGTERM else KeyboardInterrupt
 
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    usual = signal.signal(signal.SIGTERM, interrupt)
+    usual = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, usual)
+        for number, handler in usual.items():
+            signal.signal(number, handler)
 
 
 @contextmanager
