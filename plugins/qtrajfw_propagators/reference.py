@@ -17,6 +17,7 @@ from qtrajfw.api import (
     Waves,
 )
 
+_OVERWRITE = (True,) * 4  # LAPACK may work in each of its four arrays
 _STEPS_AT_ONCE = 1000  # how many steps' coefficients are computed together
 
 
@@ -39,20 +40,20 @@ class ScipyStepper(LatticeStepper):
         for row in range(len(waves)):
             midpoints = (first[row] + np.arange(count[row]) + 0.5) * dt
             T = exposure.temperature(waves.path[row], midpoints)
-            for hamiltonian in self._hamiltonians(Color(waves.color[row]), waves.ell[row], T):
-                u[row] = _crank_nicolson(0.5j * dt * hamiltonian, u[row])
+            for half_step in self._half_steps(Color(waves.color[row]), waves.ell[row], T):
+                u[row] = _crank_nicolson(half_step, u[row])
                 taken[row] += 1
-                if np.vdot(u[row], u[row]).real < floor[row]:
+                if floor[row] > 0 and np.vdot(u[row], u[row]).real < floor[row]:
                     break
         return u, taken
 
-    def _hamiltonians(self, color: Color, ell: int, T: Floats) -> Iterator[Complexes]:
-        """The three bands of H_eff at each temperature."""
+    def _half_steps(self, color: Color, ell: int, T: Floats) -> Iterator[Complexes]:
+        """The three bands of i dt H_eff / 2 at each temperature."""
         for start in range(0, len(T), _STEPS_AT_ONCE):
             some = T[start : start + _STEPS_AT_ONCE]
             operator = self.dynamics.hamiltonian(color, ell, some)
             matrices = np.array([matrix.bands.ravel() for matrix in operator.terms])
-            for c in operator.coefficients(len(some)):
+            for c in 0.5j * self.dynamics.pair.lattice.dt * operator.coefficients(len(some)):
                 parts = matrices.T @ np.column_stack([c.real, c.imag])
                 yield parts.view(np.complex128).reshape(3, -1)
 
@@ -64,7 +65,7 @@ def _crank_nicolson(half_step: Complexes, u: Complexes) -> Complexes:
     right = (1 - diagonal) * u
     right[1:] -= lower[1:] * u[:-1]
     right[:-1] -= upper[:-1] * u[1:]
-    *_, solution, failed = zgtsv(lower[1:], 1 + diagonal, upper[:-1], right)
+    *_, solution, failed = zgtsv(lower[1:], 1 + diagonal, upper[:-1], right, *_OVERWRITE)
     if failed:
         raise np.linalg.LinAlgError("the Crank-Nicolson matrix is singular")
     return np.asarray(solution)

@@ -73,7 +73,13 @@ def draw_row(
         panel.text(0.5, 0.91, state_label(state), transform=panel.transAxes, ha="center")
     axes[0].set_ylabel(_Y_LABELS[observable])
     low, high = axes[0].get_ylim()
-    axes[0].set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
+    lowest = min(
+        (row["value"] for one in series for row in one.rows if row["state"] in states), default=0
+    )
+    if observable == "survival" and 0 < lowest < 0.05:  # or regeneration would not show
+        axes[0].set(yscale="log", ylim=(lowest / 3, 2.5))
+    else:
+        axes[0].set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
     points = [Line2D([], [], ls="", marker=m, color=c, ms=4.5) for m, c in marks.values()]
     names = [literal(name) for name in (*(one.label for one in series), *marks)]
     corner = "lower right" if observable == "double_ratio" else "upper right"
