@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import command, median, report, verdict
+from benchmarks.measure import command, report, verdict
 from qtrajfw.api import Paths, Tally
 from qtrajfw.pipeline.batches import Batch, Outcome
 from qtrajfw.pipeline.checkpoint import Checkpoint
@@ -26,10 +26,7 @@ def run(folder: Path) -> None:
     print(f"checkpoints take {share:.2f} % of the default run {verdict(share, 3)}")
 
     long = ("paths=1600000", "tracking=none", "figures=false")
-    rounds = [
-        [command(folder, *long, f"executor={name}") for name in ("local", "dask")] for _ in range(2)
-    ]
-    local, dask = (median(list(costs)) for costs in zip(*rounds, strict=True))
+    local, dask = (command(folder, *long, f"executor={name}") for name in ("local", "dask"))
     report("1,600,000 paths, local", local)
     report("1,600,000 paths, dask", dask)
     excess = 100 * (dask.seconds / local.seconds - 1)

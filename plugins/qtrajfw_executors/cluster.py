@@ -4,6 +4,7 @@ import logging
 import pickle
 import threading
 import uuid
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from qtrajfw_executors.local import require_workers, worker_count
 from qtrajfw_executors.worker import KEEP_MEMORY, ONE_THREAD
 
 _CONNECT_SECONDS = 10
-_TASKS_PER_THREAD = 2
+_TASKS_PER_THREAD = 3
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,11 @@ class DaskExecutor(Executor):
             if address is None:
                 stack.enter_context(
                     dask.config.set(
-                        {"distributed.nanny.pre-spawn-environ": ONE_THREAD | KEEP_MEMORY}
+                        {
+                            "distributed.nanny.pre-spawn-environ": ONE_THREAD | KEEP_MEMORY,
+                            "distributed.worker.profile.enabled": False,
+                            "distributed.admin.system-monitor.gil.enabled": False,
+                        }
                     )
                 )
                 cluster = LocalCluster(
@@ -81,11 +86,15 @@ class _DaskWorkers(Workers):
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:
         import cloudpickle
-        from distributed import KilledWorker, as_completed
+        from distributed import KilledWorker, as_completed, wait
 
         # A task's result, unlike scattered data, is made again if the worker that held it dies.
         key = uuid.uuid4().hex
-        shipped = self._client.submit(bytes, cloudpickle.dumps(function), key=f"job-{key}")
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
+            shipped = self._client.submit(bytes, cloudpickle.dumps(function), key=f"job-{key}")
+        wait(shipped)
+        self._client.replicate(shipped)  # or tasks would queue where the first copy lies
         waiting, running, finished = (
             iter(tasks),
             dict[Any, Any](),
