@@ -86,14 +86,14 @@ class _DaskWorkers(Workers):
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:
         import cloudpickle
-        from distributed import KilledWorker, as_completed, wait
+        from distributed import KilledWorker, as_completed
 
         # A task's result, unlike scattered data, is made again if the worker that held it dies.
         key = uuid.uuid4().hex
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
             shipped = self._client.submit(bytes, cloudpickle.dumps(function), key=f"job-{key}")
-        wait(shipped)
+        shipped.exception()  # waits for it, and does not fetch it
         self._client.replicate(shipped)  # or tasks would queue where the first copy lies
         waiting, running, finished = (
             iter(tasks),
