@@ -74,11 +74,11 @@ def _steps(exposure: api.Exposure) -> float:
 
 
 def _spectral_flops(exposure: api.Exposure) -> float:
+
     from qtrajfw_propagators.spectral.convergence import first_resolution
-    from qtrajfw_propagators.spectral.plan import plan_steps
 
     met = np.flatnonzero(exposure.last > 0)
-    plan = plan_steps(exposure, met, exposure.first[met], exposure.last[met], first_resolution(96))
+    plan = first_resolution(96).pace.plan(exposure, met, exposure.first[met], exposure.last[met])
     waves, models, powers, size = 2, 2, 4, 24
     return float(sum(len(move.rows) for move in plan) * waves * models * powers * 2 * size**2)
 

@@ -31,6 +31,7 @@ lattice:
 sampling:
   mass: 10.0       # GeV, in dN/dpT ~ pT / (pT^2 + mass^2)^2
   y_max: 0.0       # the rapidity is uniform in |y| <= y_max
+  method: sobol    # or random: independent paths, with several times the error
 
 bins:
   pt: [0, 2, 4, 6, 9, 12, 16, 20, 25, 30]  # GeV

@@ -1,6 +1,7 @@
 """All that a plugin or a notebook may import. Names that are not listed here may change."""
 
 from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, warn
+from qtrajfw.files.cache import Cache
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
 from qtrajfw.files.hydro import read_hydro
 from qtrajfw.files.limits import require_size
@@ -9,7 +10,8 @@ from qtrajfw.files.tables import Column, TextTable, read_table
 from qtrajfw.files.text import decode, parse_number, read_text
 from qtrajfw.geometry.centrality import Point, centrality_points
 from qtrajfw.geometry.glauber import Collision, Glauber
-from qtrajfw.geometry.paths import Paths, Sampling
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.hooks import hookimpl
 from qtrajfw.interfaces.evolution import (
     TIMELINE_QUANTITIES,
@@ -36,10 +38,13 @@ from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.operators import Operator, Tridiagonal
+from qtrajfw.physics.pace import Pace, Plan
 from qtrajfw.physics.pair import STATE_ELLS, STATES, Color, Pair, Sector
+from qtrajfw.physics.step_table import StepTable
 from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
 from qtrajfw.registry import create
+from qtrajfw.terminal import say
 
 __all__ = [
     "C_F",
@@ -53,6 +58,7 @@ __all__ = [
     "TIMELINE_QUANTITIES",
     "Bath",
     "Bools",
+    "Cache",
     "Channel",
     "Collision",
     "Color",
@@ -85,8 +91,10 @@ __all__ = [
     "Metric",
     "Operator",
     "Order",
+    "Pace",
     "Pair",
     "Paths",
+    "Plan",
     "Point",
     "Problem",
     "Propagator",
@@ -98,6 +106,7 @@ __all__ = [
     "Sector",
     "Solver",
     "Start",
+    "StepTable",
     "Stepper",
     "Substitute",
     "Table",
@@ -125,6 +134,7 @@ __all__ = [
     "require_memory",
     "require_number",
     "require_size",
+    "say",
     "temperatures",
     "warn",
 ]

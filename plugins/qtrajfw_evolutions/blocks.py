@@ -1,10 +1,7 @@
-"""The Lindblad equation for one history, as a density matrix for each (colour, l).
-
-A Hermitian block rho is held as the real matrix Re(rho) + Im(rho). Jump operators are real as a
-rule, and then act on it with real products, at a quarter of the cost.
-"""
+"""The Lindblad equation for one history, as a density matrix for each (colour, l)."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.api import Color, Complexes, Dynamics, Eigenbasis, Exposure, Floats, Sector
+from qtrajfw_evolutions.density import runge_kutta, sandwich
 
 _STAGE_WIDTH = 0.2  # in log T: within a stage, matrices are cubic polynomials in T
 _NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
@@ -30,23 +28,6 @@ class Step(NamedTuple):
     jumps: tuple[NDArray[Any], ...]
 
 
-def as_real(rho: Complexes) -> Floats:
-    return rho.real + rho.imag
-
-
-def as_hermitian(real: Floats) -> Complexes:
-    return np.asarray(((1 + 1j) * real + (1 - 1j) * real.mT) / 2)
-
-
-def _sandwich(operator: NDArray[Any], real: Floats) -> Floats:
-    """A rho A^dagger."""
-    if not np.iscomplexobj(operator):
-        return np.asarray(operator @ real @ operator.mT)
-    twisted = np.empty(real.shape, dtype=np.complex128)
-    twisted.real, twisted.imag = real, -real.mT
-    return np.asarray((operator @ twisted).view(np.float64) @ operator.view(np.float64).mT)
-
-
 class BlockEquation:
     """With `adjoint`, it takes an observable from the end of a history back to its start."""
 
@@ -56,18 +37,11 @@ class BlockEquation:
         self._dynamics, self._adjoint = dynamics, adjoint
 
     def advance(self, rho: Floats, step: Step) -> Floats:
-        """Runge-Kutta of fourth order in the jumps, with H_eff taken exactly. All its weights
-        are positive, so the density matrix stays positive."""
-        first, second = step.halves
-        half = _sandwich(first, rho)
+        first, second = (partial(sandwich, half) for half in step.halves)
         if not step.jumps:
-            return _sandwich(second, half)
-        h, (start, middle, end) = step.length, step.jumps
-        k1 = _sandwich(first, self._jump(start, rho))
-        k2 = self._jump(middle, half + h / 2 * k1)
-        k3 = self._jump(middle, half + h / 2 * k2)
-        k4 = self._jump(end, _sandwich(second, half + h * k3))
-        return _sandwich(second, half + h / 6 * k1 + h / 3 * (k2 + k3)) + h / 6 * k4
+            return second(first(rho))
+        jumps = [partial(self._jump, matrices) for matrices in step.jumps]
+        return runge_kutta(rho, step.length, (first, second), jumps)
 
     def steps(self, exposure: Exposure, path: int, nominal: float) -> Iterator[Step]:
         stages = list(_stages(exposure, path, nominal))
@@ -106,8 +80,8 @@ class BlockEquation:
             )
 
     def _jump_matrices(self, T: Floats) -> NDArray[Any]:
-        """An array [T, link, n, n]. Jumps past the cut on l are left out, and their "
-        "norm is lost."""
+        """An array [T, link, n, n]. Jumps past the cut on l are left out, and their
+        norm is lost."""
         links, matrices = [], []
         for source in self.sectors:
             for channel in self._dynamics.channels(*source, T):
@@ -122,7 +96,7 @@ class BlockEquation:
         return stack if stack.imag.any() else stack.real
 
     def _jump(self, matrices: NDArray[Any], rho: Floats) -> Floats:
-        moved = _sandwich(matrices, rho[self._sources])
+        moved = sandwich(matrices, rho[self._sources])
         return np.asarray((self._into @ moved.reshape(len(moved), -1)).reshape(rho.shape))
 
     def _oriented(self, matrices: NDArray[Any]) -> NDArray[Any]:

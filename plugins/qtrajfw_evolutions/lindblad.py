@@ -27,7 +27,8 @@ from qtrajfw.api import (
     require_number,
     warn,
 )
-from qtrajfw_evolutions.blocks import BlockEquation, as_real
+from qtrajfw_evolutions.blocks import BlockEquation
+from qtrajfw_evolutions.density import as_real
 from qtrajfw_evolutions.timeline import MARKS, mark_times, timeline_of
 
 _NEGLIGIBLE = 1e-6  # an error in the survival

@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
-from qtrajfw.api import Executor, InputError, Workers, warn
+from qtrajfw.api import Executor, InputError, Workers, allotted_cores, warn
 from qtrajfw_executors.local import require_workers, worker_count
 from qtrajfw_executors.worker import KEEP_MEMORY, ONE_THREAD
 
@@ -70,14 +70,18 @@ class DaskExecutor(Executor):
                 raise InputError(
                     f"executor.address={address}: no scheduler answers ({error})"
                 ) from None
-            yield _DaskWorkers(stack.enter_context(client))
+            yield _DaskWorkers(stack.enter_context(client), is_local=self.address is None)
 
 
 class _DaskWorkers(Workers):
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    def __init__(self, client: Any, is_local: bool) -> None:
+        self._client, self._is_local = client, is_local
         if not client.nthreads():
             warn("the dask cluster has no workers yet: the run waits for the first")
+
+    def local_cores(self) -> int:
+        threads = sum(self._client.nthreads().values()) if self._is_local else 1
+        return max(min(threads, allotted_cores()), 1)
 
     def call(self, function: Callable[[], Any]) -> Any:
         return self._client.submit(function, pure=False).result()

@@ -54,6 +54,9 @@ class _LocalWorkers(Workers):
         self._count = count
         self._pool: Any = None
 
+    def local_cores(self) -> int:
+        return min(self._count, allotted_cores())
+
     def map(
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:

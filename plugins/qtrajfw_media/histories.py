@@ -61,7 +61,7 @@ class _GivenEnsemble(Ensemble):
             self.points = centrality_points(glauber, distinct.tolist(), medium.classes)
         self.sizes = np.bincount(which).tolist()
         self._members = np.split(np.argsort(which, kind="stable"), np.cumsum(self.sizes)[:-1])
-        self._mass = conditions.sampling.mass
+        self._conditions = conditions
         begins = self._tau[self._offsets[:-1][np.diff(self._offsets) > 0]].max(initial=0)
         if conditions.tau_med < begins * (1 - 1e-6):
             warn(
@@ -104,11 +104,18 @@ class _GivenEnsemble(Ensemble):
         samples = sample_splines(Histories.of(*(curves[index] for index in splined)))
         for index, curve in zip(splined, samples.curves(), strict=True):
             curves[index] = curve
-        return Paths(x, y, pt, phi, rapidity, pt / np.hypot(pt, self._mass)), Histories.of(*curves)
+        return Paths(
+            x, y, pt, phi, rapidity, pt / np.hypot(pt, self._conditions.sampling.mass)
+        ), Histories.of(*curves)
 
     def extremes(self) -> Histories:
+        """The hottest, the last to cool, and the one with the largest integral of T^3."""
         if len(self._T) == 0:
             return Histories.of()
-        hottest = np.searchsorted(self._offsets, np.argmax(self._T), side="right") - 1
-        rows = slice(*self._offsets[hottest : hottest + 2])
-        return Histories.of((self._tau[rows], self._T[rows]))
+        owner = np.repeat(np.arange(len(self._is_qtraj)), np.diff(self._offsets))
+        acts = (self._T > self._conditions.T_f) & (self._tau >= self._conditions.tau_med)
+        lasts = np.diff(self._tau, prepend=0).clip(0) * acts
+        doses = np.bincount(owner, lasts * self._T**3)
+        chosen = owner[np.argmax(self._T)], owner[np.argmax(self._tau * acts)], np.argmax(doses)
+        nodes = [slice(*self._offsets[member : member + 2]) for member in dict.fromkeys(chosen)]
+        return Histories.of(*((self._tau[rows], self._T[rows]) for rows in nodes))

@@ -14,6 +14,12 @@ from qtrajfw.config.search import GROUPS
 _FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
 _LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
 _ANALYSIS = ("bins", "cuts", "weighting", "data")
+_NO_EFFECT = (
+    "propagator.device",
+    "propagator.require_gpu",
+    "evolution.cache",
+    "evolution.cache_gb",
+)
 _NOT_PHYSICS = (*_ANALYSIS, "executor", "tracking", "figures")
 
 
@@ -69,8 +75,8 @@ def physics_identity(config: Mapping[str, Any], propagator: str) -> dict[str, An
             and (path := Path(str(identity[key])).expanduser()).exists()
         ):
             identity[key] = f"content {_digest(path)}"
-    identity.pop("propagator.device", None)
-    identity.pop("propagator.require_gpu", None)
+    for key in _NO_EFFECT:
+        identity.pop(key, None)
     return identity | {"propagator": propagator} | plugin_versions(config)
 
 

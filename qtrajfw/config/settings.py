@@ -9,7 +9,7 @@ from qtrajfw.config.search import GROUPS
 from qtrajfw.config.typed import build, build_option
 from qtrajfw.errors import InputError, require_number
 from qtrajfw.geometry.glauber import Collision
-from qtrajfw.geometry.paths import Sampling
+from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.interfaces.evolution import Evolution
 from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.feeddown import FeedDown
@@ -42,9 +42,7 @@ class _Scalars:
     figures: bool
 
     def __post_init__(self) -> None:
-        require_number(
-            "gamma", self.gamma, at_least=-_LARGEST_COEFFICIENT, at_most=_LARGEST_COEFFICIENT
-        )
+        gamma_of(self.gamma)
         require_number("T_f (GeV)", self.T_f, above=0, at_most=HOTTEST)
         require_number("tau_med", self.tau_med, at_least=0)
         require_number("seed", self.seed, at_least=0, at_most=2**62)
@@ -83,7 +81,7 @@ def settings_of(config: Mapping[str, Any]) -> Settings:
     collision = build(Collision, "collision", config["collision"])
     sampling = build(Sampling, "sampling", config["sampling"])
     return Settings(
-        dynamics=Dynamics(pair, option.pop("order"), _kappa(top.kappa), top.gamma),
+        dynamics=Dynamics(pair, option.pop("order"), kappa_of(top.kappa), top.gamma),
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),
         tracker=option.pop("tracking"),
         analysis=analysis_of(config),
@@ -97,7 +95,14 @@ def analysis_of(config: Mapping[str, Any]) -> Analysis:
     return Analysis(bins, cuts, config["weighting"])
 
 
-def _kappa(value: object) -> Kappa:
+def gamma_of(value: object) -> float:
+    if not isinstance(value, int | float):
+        raise InputError(f"gamma must be a number, got {value}")
+    require_number("gamma", value, at_least=-_LARGEST_COEFFICIENT, at_most=_LARGEST_COEFFICIENT)
+    return float(value)
+
+
+def kappa_of(value: object) -> Kappa:
     if isinstance(value, str):
         kappa: Kappa = registry.create("kappa", value)
         return kappa

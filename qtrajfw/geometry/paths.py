@@ -1,4 +1,4 @@
-"""Straight paths through the collision, and their seeded sampling."""
+"""Straight paths through the collision."""
 
 from __future__ import annotations
 
@@ -8,24 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from qtrajfw.errors import require_number
-from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.physics.units import Floats
-
-_CELL = 0.1  # fm: the grid on which production points are drawn
-_DRAWS_PER_PATH = 6
-
-
-@dataclass(frozen=True)
-class Sampling:
-    """dN/dpT ~ pT / (pT^2 + `mass`^2)^2 (GeV), with the rapidity uniform in |y| <= `y_max`."""
-
-    mass: float = 10.0
-    y_max: float = 0.0
-
-    def __post_init__(self) -> None:
-        require_number("sampling.mass", self.mass, above=0)
-        require_number("sampling.y_max", self.y_max, at_least=0, at_most=10)
 
 
 @dataclass(frozen=True)
@@ -59,29 +42,4 @@ class Paths:
         return (
             self.x[:, None] + np.outer(self.speed * np.cos(self.phi), tau),
             self.y[:, None] + np.outer(self.speed * np.sin(self.phi), tau),
-        )
-
-
-class PathSampler:
-    """Paths that start at binary collisions. Each depends on (seed, b, its number) alone."""
-
-    def __init__(self, glauber: Glauber, b: float, sampling: Sampling, seed: int) -> None:
-        self._sampling = sampling
-        self._seed = np.random.SeedSequence([seed, round(b * 1e4)])
-        half = int(glauber.reach / _CELL)
-        self._centres = _CELL * (np.arange(-half, half) + 0.5)
-        density = glauber.collision_density(b, self._centres[:, None], self._centres)
-        self._cumulative = np.cumsum(density) / density.sum()
-
-    def draw(self, first: int, count: int) -> Paths:
-        bits = np.random.PCG64(self._seed).advance(_DRAWS_PER_PATH * first)
-        cell, dx, dy, pt2, turn, y = np.random.Generator(bits).random((count, _DRAWS_PER_PATH)).T
-        ix, iy = np.divmod(np.searchsorted(self._cumulative[:-1], cell), len(self._centres))
-        return Paths(
-            x=self._centres[ix] + _CELL * (dx - 0.5),
-            y=self._centres[iy] + _CELL * (dy - 0.5),
-            pt=self._sampling.mass * np.sqrt(pt2 / (1 - pt2)),
-            phi=2 * np.pi * turn,
-            rapidity=self._sampling.y_max * (2 * y - 1) + 0.0,
-            speed=np.sqrt(pt2),  # (pT/mT)^2 is uniform for this spectrum
         )

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -89,6 +89,13 @@ class Evolution(ABC):
 
     def default_paths(self, propagator: Propagator) -> int:
         return propagator.default_paths
+
+    def shared_over(
+        self, kappa: tuple[float, float] | None, gamma: tuple[float, float] | None
+    ) -> Mapping[str, Any]:
+        """Settings with which the runs of a sweep or a fit share work, if their kappa-hat or
+        gamma-hat varies between these ends. None: it does not vary."""
+        return {}
 
     def error_goal(self) -> float | None:
         """If set, the run goes on until the 1S, 2S and 3S have this error at every point."""

@@ -25,6 +25,10 @@ class Workers(ABC):
         """Call a function on a machine that does the work."""
         return function()
 
+    def local_cores(self) -> int:
+        """The cores of this machine that the run may use while no task runs."""
+        return 1
+
 
 class Executor(ABC):
     @abstractmethod

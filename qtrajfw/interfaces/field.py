@@ -10,7 +10,8 @@ import numpy as np
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.centrality import centrality_points
 from qtrajfw.geometry.glauber import Glauber
-from qtrajfw.geometry.paths import Paths, PathSampler
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.geometry.sampling import path_sampler
 from qtrajfw.interfaces.medium import Conditions, Ensemble, Medium
 from qtrajfw.interfaces.reader import Table
 from qtrajfw.physics.histories import Histories
@@ -80,9 +81,9 @@ class _SampledEnsemble(Ensemble):
     ) -> None:
         glauber = Glauber(conditions.collision)
         self.points = centrality_points(glauber, [field.b for field in fields], edges)
-        self._fields = fields
+        self._fields, self.is_scrambled = fields, conditions.sampling.method == "sobol"
         self._samplers = [
-            PathSampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
+            path_sampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
         ]
         self._times = [_times_from_onset(field, conditions.tau_med) for field in fields]
         begins = max(field.times()[0] for field in fields)

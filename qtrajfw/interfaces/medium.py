@@ -10,7 +10,8 @@ import numpy as np
 
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.glauber import Collision
-from qtrajfw.geometry.paths import Paths, Sampling
+from qtrajfw.geometry.paths import Paths
+from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 
@@ -30,10 +31,12 @@ class Ensemble(ABC):
     """The paths through a medium, by centrality point. It is pickled to the workers.
 
     `sizes` has the number of paths at each point, or is None if any number can be drawn.
+    `is_scrambled` marks the core's Sobol paths, which are not independent of each other.
     """
 
     points: Sequence[Point]
     sizes: Sequence[int] | None = None
+    is_scrambled: bool = False
 
     @abstractmethod
     def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:

@@ -22,12 +22,16 @@ from qtrajfw.physics.waves import Waves
 
 @dataclass(frozen=True)
 class Problem:
-    """What a run will ask for: `paths` paths like those of `pilot`, each from all `starts`."""
+    """What a run will ask for: `paths` paths like those of `pilot`, each from all `starts`.
+
+    Preparing for it may take `cores` of this machine.
+    """
 
     dynamics: Dynamics
     starts: Sequence[Start]
     pilot: Exposure
     paths: int
+    cores: int = 1
 
 
 class Stepper(ABC):

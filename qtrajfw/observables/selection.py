@@ -73,13 +73,10 @@ class Selection:
             return Estimate(np.nan, np.nan)
         value = float(self._weight @ upper / total)
         result, share = self._result, self._weight / total
-        influence = share * (upper - value * lower)
-        n = result.sizes
-        sums, squares = (np.bincount(self._point, z, len(n)) for z in (influence, influence**2))
-        variance = max(((n * squares - sums**2) / np.maximum(n - 1, 1)).sum(), 0)
+        variance = result.replicas.variance(self._rows, share * (upper - value * lower))
 
         # The scatter of a point's paths includes their sampling noise. A lone path has its own.
-        is_alone = (n == 1)[self._point]
+        is_alone = (result.sizes == 1)[self._point]
         if (result.drawn and is_alone.any()) or (len(self) == 1 and not is_alone.any()):
             return Estimate(value, np.nan)
         gradient = d_upper - value * d_lower

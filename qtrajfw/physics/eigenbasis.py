@@ -62,9 +62,12 @@ class Eigenbasis:
         """H_eff at each temperature (0 is the vacuum), with the absorbing edge in the medium."""
         T = np.atleast_1d(T)
         matrices = self.matrices(self.dynamics.hamiltonian(*sector, T), len(T), sector, sector)
-        edge = np.diag(-1j * self.energies(sector)[-1] * self._edge_depth**3)
-        matrices[T > 0] += edge
+        matrices[T > 0] += self.edge(sector)
         return matrices
+
+    def edge(self, sector: Sector) -> Complexes:
+        """What the absorbing edge adds to H_eff."""
+        return np.diag(-1j * self.energies(sector)[-1] * self._edge_depth**3)
 
     def _solve(self, sector: Sector) -> tuple[Floats, Floats]:
         if sector not in self._solved:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.config.identity import differences
+from qtrajfw.config.stored import ADDED_KEYS
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.atomic import atomic_path, write_text
 from qtrajfw.geometry.paths import Paths
@@ -17,13 +18,14 @@ from qtrajfw.interfaces.evolution import Tally
 from qtrajfw.pipeline.batches import Batch, Outcome
 
 CHECKPOINT_FOLDER = "checkpoint"
+MANIFEST = "manifest.json"
 _VERSION = 1
 
 
 class Checkpoint:
     def __init__(self, directory: Path, identity: Mapping[str, Any]) -> None:
         self._folder = directory / CHECKPOINT_FOLDER
-        self._manifest = self._folder / "manifest.json"
+        self._manifest = self._folder / MANIFEST
         self._identity = identity
         if self._manifest.exists():
             self._require_same_physics()
@@ -33,7 +35,10 @@ class Checkpoint:
     def _require_same_physics(self) -> None:
         try:
             stored = json.loads(self._manifest.read_text(encoding="utf-8"))
-            version, changes = stored["version"], differences(stored["physics"], self._identity)
+            version, changes = (
+                stored["version"],
+                differences(ADDED_KEYS | stored["physics"], self._identity),
+            )
         except (ValueError, KeyError, TypeError):
             raise InputError(
                 f"{self._manifest} is damaged: delete its folder to start anew"

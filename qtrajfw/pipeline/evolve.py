@@ -1,6 +1,7 @@
 """Runs the batches, in rounds until the evolution's error goal is met."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import reduce
 from itertools import groupby
 from operator import add
@@ -26,6 +27,10 @@ from qtrajfw.results.result import Result
 _MARGIN = 1.1  # aim a little past the goal, to save a round
 _FASTEST_GROWTH = 4.0  # an error from few samples is itself uncertain
 _FEWEST_SAMPLES = 100  # before an error is believed
+_MODEL_LIMITS = "the evolution's own error is larger. Lower evolution.tolerance"
+_HISTORIES_LIMIT = (
+    "the scatter of the given histories alone makes a larger error. It needs more histories"
+)
 
 
 class Evolver:
@@ -113,7 +118,8 @@ class Evolver:
     def _growth(self, result: Result, goal: float, cuts: Cuts) -> dict[int, float]:
         """By how much each point that misses the goal needs more samples."""
         errors = _largest_errors(result, cuts)
-        floors = np.zeros(len(errors)) if result.drawn else _scatter_of_paths(result, cuts)
+        floors = (_model_errors if result.drawn else _scatter_of_paths)(result, cuts)
+        can_grow = result.drawn or result.covariance is not None
         samples = np.zeros(len(errors))
         for (point, _, size), (_, tally) in self._tallies().items():
             samples[point] += size * max(float(tally.samples), 1)
@@ -121,10 +127,12 @@ class Evolver:
         for point, (error, floor) in enumerate(zip(errors, floors, strict=True)):
             if floor > goal and error < 1.1 * floor:
                 warn(
-                    f"evolution.target_error={goal:g} cannot be reached: the scatter of the given "
-                    "histories alone makes a larger error. It needs more histories"
+                    f"evolution.target_error={goal:g} cannot be reached: "
+                    + (_MODEL_LIMITS if result.drawn else _HISTORIES_LIMIT)
                 )
-            elif not error <= goal or (error > 0 and samples[point] < _FEWEST_SAMPLES):
+            elif can_grow and (
+                not error <= goal or (error > 0 and samples[point] < _FEWEST_SAMPLES)
+            ):
                 needed = max(_MARGIN * (error / goal) ** 2, _FEWEST_SAMPLES / samples[point])
                 growth[point] = float(np.fmin(needed, _FASTEST_GROWTH))
         return growth
@@ -134,6 +142,12 @@ def _largest_errors(result: Result, cuts: Cuts) -> Floats:
     rows = point_rows(result, "survival" if result.feeddown is None else "raa", cuts)
     errors = [row["error"] for row in rows if row["state"] in UPSILONS]
     return np.asarray(np.reshape(errors, (-1, len(UPSILONS))).max(axis=1))
+
+
+def _model_errors(result: Result, cuts: Cuts) -> Floats:
+    """The part of the error that more paths would leave."""
+    still = replace(result, survival=np.zeros_like(result.survival), covariance=None)
+    return np.nan_to_num(_largest_errors(still, cuts))
 
 
 def _scatter_of_paths(result: Result, cuts: Cuts) -> Floats:

@@ -69,7 +69,7 @@ def population_of(settings: Settings, propagator: Propagator) -> Population:
     if needs_few and sum(sizes) > _FEW_HISTORIES:
         raise InputError(
             f"this evolution takes at most {_FEW_HISTORIES} histories, and the medium has "
-            f"{sum(sizes)}: set medium.average=true, or use evolution=jumps"
+            f"{sum(sizes)}: set medium.average=true, or use evolution=full"
         )
     return Population(ensemble, sizes, requested)
 

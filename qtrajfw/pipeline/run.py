@@ -22,10 +22,11 @@ from qtrajfw.machine import one_thread
 from qtrajfw.measurements.catalogue import data_sets
 from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, Checkpoint
 from qtrajfw.pipeline.recording import Recording, run_name
+from qtrajfw.pipeline.resuming import as_begun, require_same, stored_result
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.results.outputs import write_outputs
 from qtrajfw.results.result import Result
-from qtrajfw.results.store import RESULT_FILE, read_result, write_result
+from qtrajfw.results.store import write_result
 from qtrajfw.results.summary import metrics_of
 from qtrajfw.terminal import describe
 
@@ -34,7 +35,7 @@ def execute(
     config: Mapping[str, Any], directory: Path, overrides: Sequence[str], parent: str | None = None
 ) -> Result:
     """Do one run. `overrides` name it, and `parent` is the tracker's record of its sweep."""
-    run = _Run(config, directory, run_name(overrides), parent)
+    run = _Run(config, directory, overrides, parent)
     try:
         return run.execute()
     except BaseException as error:
@@ -54,15 +55,20 @@ def execute(
 
 class _Run:
     def __init__(
-        self, config: Mapping[str, Any], directory: Path, name: str, parent: str | None
+        self,
+        config: Mapping[str, Any],
+        directory: Path,
+        overrides: Sequence[str],
+        parent: str | None,
     ) -> None:
         self._config, self._directory = dict(config), directory
-        self._name, self._parent = name, parent
+        self._overrides, self._parent = overrides, parent
         self.recording: Recording | None = None
 
     def execute(self) -> Result:
         began = time.perf_counter()
         with collected_warnings() as said, one_thread():
+            self._config = as_begun(self._config, self._overrides, self._directory)
             settings = settings_of(self._config)
             data_sets(self._config)  # a broken file is better found before the work
             self._config = identity.with_absolute_paths(self._config)
@@ -80,13 +86,16 @@ class _Run:
     def open_record(self, tracker: Tracker, provenance: dict[str, str]) -> None:
         parameters = {key: str(value) for key, value in identity.flatten(self._config).items()}
         tags = provenance | {"directory": str(self._directory)}
-        self.recording = Recording(tracker, Entry(self._name, parameters, tags, self._parent))
+        self.recording = Recording(
+            tracker, Entry(run_name(self._overrides), parameters, tags, self._parent)
+        )
 
     def _result(self, settings: Settings, workers: Workers, said: list[str]) -> Result:
         setup = Setup.of(self._config, settings, workers)
         self._config = setup.config
         physics = identity.physics_identity(self._config, setup.provenance["propagator"])
-        finished = self._finished_result(physics)
+        if finished := stored_result(self._directory):
+            require_same(finished, self._directory, self._config, physics)
         checkpoint = Checkpoint(self._directory, physics)
 
         self.open_record(settings.tracker, setup.provenance)
@@ -97,22 +106,6 @@ class _Run:
             write_result(finished, self._directory)
         checkpoint.discard()
         return finished
-
-    def _finished_result(self, physics: Mapping[str, Any]) -> Result | None:
-        """The directory's result, if it has this very one already."""
-        if not (self._directory / RESULT_FILE).exists():
-            return None
-        stored = read_result(self._directory)
-        changes = identity.differences(json.loads(stored.provenance["physics"]), physics)
-        changes += identity.differences(
-            *map(identity.analysis_identity, (stored.config, self._config))
-        )
-        if changes:
-            raise InputError(
-                f"{self._directory} holds a finished, different result: {', '.join(changes)}. "
-                "Choose another hydra.run.dir"
-            )
-        return stored
 
 
 @contextmanager

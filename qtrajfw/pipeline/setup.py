@@ -13,6 +13,7 @@ from qtrajfw.config.identity import all_versions
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import warn
 from qtrajfw.geometry.paths import Paths
+from qtrajfw.geometry.sampling import places_in_scrambles
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.observables.tables import require_cuts_apply
@@ -44,7 +45,7 @@ class Setup:
         feeddown = settings.feeddown.decays().matrix() if settings.initial.gives_survival else None
         propagator, provenance = _real_propagator(config["propagator"]["name"], settings, workers)
         population = population_of(settings, propagator)
-        problem = _checked_problem(settings, population)
+        problem = _checked_problem(settings, population, workers.local_cores())
         resolved = {**config, "paths": population.requested}
         return cls(
             resolved,
@@ -77,7 +78,10 @@ class Setup:
         )
 
     def _assemble(self, **columns: Any) -> Result:
-        ensemble = self.population.ensemble
+        ensemble, point = self.population.ensemble, columns["point"]
+        if ensemble.is_scrambled:
+            numbers = np.arange(len(point)) - np.searchsorted(point, point)
+            columns["scramble"] = places_in_scrambles(numbers)[0]
         return Result(
             config=self.config,
             provenance=self.provenance,
@@ -104,10 +108,10 @@ def _real_propagator(
     return registry.create("propagator", substitute.name), provenance
 
 
-def _checked_problem(settings: Settings, population: Population) -> Problem:
+def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:
     paths, histories = population.pilot()
     require_cuts_apply(settings.analysis.cuts, paths, population.ensemble.points[0].b >= 0)
     pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
     check_validity(settings.dynamics, pilot)
     starts = settings.initial.starts(settings.dynamics.pair)
-    return Problem(settings.dynamics, starts, pilot, sum(population.sizes))
+    return Problem(settings.dynamics, starts, pilot, sum(population.sizes), cores)

@@ -13,9 +13,10 @@ from qtrajfw.files.rows import Row
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Timeline
+from qtrajfw.observables.replicas import Replicas
 from qtrajfw.physics.units import Floats, Ints
 
-PER_PATH = ("point", "seed", "survival", "no_jumps", "covariance", "truncation")
+PER_PATH = ("point", "seed", "scramble", "survival", "no_jumps", "covariance", "truncation")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,8 @@ class Result:
     Paths are ordered by `point`, their index in `points`. `survival` is an array [path, state],
     in the order 1S, 2S, 3S, 1P, 2P. `feeddown` takes it to R_AA, and is None for populations.
     With jumps there is also `no_jumps`, and either the sampling `covariance` [path, state,
-    state] or the `truncation` error. `drawn` says whether we sampled the paths.
+    state] or the `truncation` error. `drawn` says whether we sampled the paths. Sobol paths
+    have the number of their `scramble`: those of one point, seed and scramble are not independent.
     """
 
     config: Mapping[str, Any] = field(repr=False)
@@ -42,6 +44,7 @@ class Result:
     covariance: Floats | None = field(default=None, repr=False)
     truncation: Floats | None = field(default=None, repr=False)
     timeline: Timeline | None = field(default=None, repr=False)
+    scramble: Ints | None = field(default=None, repr=False)
 
     def table(self, name: str, overrides: Sequence[str] = ()) -> list[Row]:
         """The rows of `name`.csv. Overrides of bins, cuts, weighting, feed-down or data re-bin."""
@@ -55,6 +58,10 @@ class Result:
     def sizes(self) -> Ints:
         """The number of paths at each point."""
         return np.bincount(self.point, minlength=len(self.points))
+
+    @cached_property
+    def replicas(self) -> Replicas:
+        return Replicas(self.point, self.seed, self.scramble)
 
     @property
     def has_geometry(self) -> bool:

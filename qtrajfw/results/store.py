@@ -2,12 +2,13 @@
 
 import io
 import json
-from dataclasses import astuple, fields
+from dataclasses import astuple, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from qtrajfw.config.stored import completed_config
 from qtrajfw.errors import InputError
 from qtrajfw.files.atomic import atomic_path
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
@@ -19,7 +20,7 @@ from qtrajfw.physics.pair import STATES
 from qtrajfw.results.result import PER_PATH, Result
 
 RESULT_FILE = "result.h5"
-_FORMAT, _VERSION = "qtrajfw-result", 1
+_FORMAT, _VERSION = "qtrajfw-result", 2  # version 1 has no paths/scramble
 _AS_JSON = ("config", "provenance", "warnings", "drawn")
 
 
@@ -52,8 +53,10 @@ def read_result(directory: Path) -> Result:
     with open_hdf5(path) as file:
         if file.attrs.get("format") != _FORMAT:
             raise InputError(f"{path} is not a qtrajfw result")
-        if (version := file.attrs["version"]) != _VERSION:
-            raise InputError(f"{path} has format version {version}; this release reads {_VERSION}")
+        if (version := file.attrs["version"]) not in range(1, _VERSION + 1):
+            raise InputError(
+                f"{path} has format version {version}; this release reads up to {_VERSION}"
+            )
 
         def optional(name: str) -> Any:
             return read_dataset(file, name) if name in file else None
@@ -73,4 +76,4 @@ def read_result(directory: Path) -> Result:
         )
         if np.shape(result.survival) != (result.sizes.sum(), len(STATES)):
             raise InputError(f"{path} is damaged: paths/survival does not match paths/point")
-        return result
+        return replace(result, config=completed_config(result.config))

@@ -56,10 +56,13 @@ def _sweep(config: DictConfig) -> Iterator[None]:
     )
     with parent_record(tracking, name, {"overrides": " ".join(overrides)}) as parent:
         shutil.rmtree(directory / JOB_RECORDS, ignore_errors=True)
+        swept = _swept_values(overrides)
         shared = {
             "version": 1,
+            "kappas": swept.get("kappa", []),
+            "gammas": swept.get("gamma", []),
             "parent": parent.identifier,
-            "cores": _cores_per_job(config, overrides),
+            "cores": _cores_per_job(config, math.prod(map(len, swept.values()))),
         }
         write_text(directory / SWEEP_FILE, json.dumps(shared))
         try:
@@ -74,16 +77,21 @@ def _sweep(config: DictConfig) -> Iterator[None]:
             raise InputError("\n".join([f"{len(failures)} of the sweep's jobs failed:", *failures]))
 
 
-def _cores_per_job(config: DictConfig, overrides: list[str]) -> int | None:
+def _swept_values(overrides: list[str]) -> dict[str, list[Any]]:
+    """Those that are neither numbers nor names stand as None."""
+    return {
+        one.key_or_group: [
+            v if isinstance(v, str | int | float) else None for v in one.sweep_iterator()
+        ]
+        for one in OverridesParser.create().parse_overrides(overrides)
+        if one.is_discrete_sweep()
+    }
+
+
+def _cores_per_job(config: DictConfig, jobs: int) -> int | None:
     """Where a launcher runs jobs side by side on this machine, they share its cores."""
     launcher = config.hydra.launcher
     if not launcher._target_.endswith(("JoblibLauncher", "LocalLauncher")):
         return None
-    swept = [
-        one
-        for one in OverridesParser.create().parse_overrides(overrides)
-        if one.is_discrete_sweep()
-    ]
-    jobs = math.prod(len(list(one.sweep_string_iterator())) for one in swept)
     at_once = min(jobs, launcher.n_jobs) if (launcher.get("n_jobs") or 0) > 0 else jobs
     return max(allotted_cores() // at_once, 1)

@@ -10,6 +10,7 @@ from omegaconf import DictConfig
 
 from qtrajfw import terminal
 from qtrajfw.config.compose import plain
+from qtrajfw.config.sharing import with_shared_work
 from qtrajfw.files.atomic import write_text
 from qtrajfw.pipeline.recording import run_name
 from qtrajfw.pipeline.run import execute
@@ -32,7 +33,10 @@ def run_sweep_job(config: DictConfig, state: HydraConf) -> None:
     terminal.say(f"Job {number}: {run_name(overrides)}")
     try:
         with terminal.plain_warnings():
-            execute(plain(config), directory, overrides, shared.get("parent"))
+            own = with_shared_work(
+                plain(config), shared.get("kappas", []), shared.get("gammas", [])
+            )
+            execute(own, directory, overrides, shared.get("parent"))
     except Exception as error:
         if not isinstance(error, terminal.EXPECTED_ERRORS):
             traceback.print_exc()

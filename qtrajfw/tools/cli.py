@@ -11,11 +11,12 @@ _PROGRAM = "python -m qtrajfw.tools"
 _TOOLS = {
     "plugins": ("plugins", "list every option, with its kind and package"),
     "check": ("check", "test a configuration's convergence on a few of its paths"),
-    "paper": ("paper", "make the eight figures of arXiv:2205.10289"),
+    "paper": ("paper", "make the eight figures of arXiv:2205.10289, and one with jumps"),
     "fit": ("fit", "fit gamma, or gamma and a constant kappa, to measurements"),
     "rebin": ("rebin", "give a stored result other bins, cuts, feed-down or data"),
     "merge": ("merge", "join runs that differ only in their seed"),
     "repeat": ("repeat", "run a stored config again"),
+    "cache": ("cache", "show or clear the cache of trained models"),
     "convert": ("convert", "write hydro output as our own HDF5 table"),
     "inspect": ("inspect", "print and draw a medium"),
     "from-qtraj": ("qtraj.parameters", "turn QTraj's params.txt into our command"),

@@ -9,6 +9,7 @@ import numpy as np
 from qtrajfw import terminal
 from qtrajfw.config.compose import Config, compose
 from qtrajfw.config.settings import settings_of
+from qtrajfw.config.sharing import with_shared_work
 from qtrajfw.errors import InputError, collected_warnings, require_number, warn
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
@@ -22,7 +23,7 @@ from qtrajfw.pipeline.setup import Setup
 from qtrajfw.results.store import RESULT_FILE
 from qtrajfw.sweep.parent import parent_record
 from qtrajfw.tools.fit_figures import draw_best, draw_regions
-from qtrajfw.tools.likelihood import LEVELS, Scan
+from qtrajfw.tools.likelihood import LEVELS, Scan, problem_at
 
 _GAMMA = (-5.0, 0.0, 11)
 _SHARE_OF_PATHS = 0.3  # of a single run's default: the data's errors are far larger than ours
@@ -50,7 +51,8 @@ def run(arguments: Namespace) -> None:
     axes = {"gamma": _axis("--gamma", arguments.gamma, -1000)}
     if arguments.kappa is not None:
         axes["kappa"] = _axis("--kappa", arguments.kappa, 0)
-    config, _ = compose(arguments.overrides)
+    composed, _ = compose(arguments.overrides)
+    config = with_shared_work(composed, axes.get("kappa", []), axes["gamma"])
     settings = settings_of(config)
     if config["paths"] is None and not settings.evolution.needs_few_histories:
         config["paths"] = round(
@@ -63,7 +65,13 @@ def run(arguments: Namespace) -> None:
     with parent_record(config["tracking"], f"fit {' '.join(axes)}", described) as parent:
         with collected_warnings(), one_thread(), settings.executor.start() as workers:
             setup = Setup.of(config, settings_of(config), workers)
-            scan = Scan(setup, _covered(setup, sets), axes, workers)
+            covered = _covered(setup, sets)
+            if (
+                config["evolution"] != composed["evolution"]
+            ):  # what the nodes share is made first, on all the cores
+                middle = problem_at(setup, [float(axis.mean()) for axis in axes.values()])
+                settings.evolution.prepare(middle, setup.propagator)
+            scan = Scan(setup, covered, axes, workers)
         surface = scan.interpolated()
         intervals, lowest = surface.intervals(), float(surface.chi2.min())
         points = sum(len(one.points) for one in scan.sets)

@@ -14,6 +14,7 @@ from qtrajfw.errors import collected_warnings, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.kappa import ConstantKappa
+from qtrajfw.interfaces.propagator import Problem
 from qtrajfw.measurements.comparison import Prediction, chi_squared, predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
@@ -24,6 +25,14 @@ LEVELS = (68, 95)  # %
 _FINE_POINTS = {1: 4001, 2: 401}
 
 
+def problem_at(setup: Setup, values: Sequence[float]) -> Problem:
+    """`values` are gamma and perhaps kappa."""
+    dynamics = replace(setup.problem.dynamics, gamma=values[0])
+    if values[1:]:
+        dynamics = replace(dynamics, kappa=ConstantKappa(values[1]))
+    return replace(setup.problem, dynamics=dynamics)
+
+
 @dataclass(frozen=True)
 class _Node:
     """Evolves the same paths at one node of the scan."""
@@ -32,10 +41,7 @@ class _Node:
     sets: Sequence[DataSet]
 
     def __call__(self, values: tuple[float, ...]) -> tuple[list[Prediction], list[str]]:
-        dynamics = replace(self.setup.problem.dynamics, gamma=values[0])
-        if values[1:]:
-            dynamics = replace(dynamics, kappa=ConstantKappa(values[1]))
-        setup = replace(self.setup, problem=replace(self.setup.problem, dynamics=dynamics))
+        setup = replace(self.setup, problem=replace(problem_at(self.setup, values), cores=1))
         with collected_warnings(quietly=True) as said:
             result = setup.evolve(InProcess())
         return [predict(result, one, setup.settings.analysis.weighting) for one in self.sets], said

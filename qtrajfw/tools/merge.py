@@ -9,6 +9,7 @@ import numpy as np
 
 from qtrajfw import terminal
 from qtrajfw.config.identity import analysis_identity, differences
+from qtrajfw.config.stored import stored_physics
 from qtrajfw.errors import InputError
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.results.outputs import publish
@@ -51,12 +52,11 @@ def run(arguments: Namespace) -> None:
 
 
 def _identity(result: Result) -> dict[str, Any]:
-    physics: dict[str, Any] = json.loads(result.provenance["physics"])
-    return physics | analysis_identity(result.config) | {"seed": None}
+    return stored_physics(result.provenance) | analysis_identity(result.config) | {"seed": None}
 
 
 def _seeds(result: Result) -> list[int]:
-    seed = json.loads(result.provenance["physics"])["seed"]
+    seed = stored_physics(result.provenance)["seed"]
     return seed if isinstance(seed, list) else [seed]
 
 

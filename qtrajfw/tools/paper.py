@@ -1,4 +1,4 @@
-"""The eight figures of arXiv:2205.10289, from the presets in conf/experiment."""
+"""The eight figures of arXiv:2205.10289, and a ninth with jumps, from the presets in conf/experiment."""
 
 import hashlib
 import json
@@ -56,14 +56,22 @@ _FIGURES = {
     6: [[_Panels(table, "constant kappa", {"NLO": "main"})] for table in ("raa_npart", "raa_pt")],
     7: _both_bands("raa_npart", {"tau_med = 0.25 fm": "early_onset"}),
     8: _both_bands("raa_pt", {"tau_med = 0.25 fm": "early_onset"}),
+    9: [
+        row
+        for table in ("raa_npart", "raa_pt")
+        for row in _both_bands(table, {"with jumps": "main_full"})
+    ],
 }
+# The paper does not state the central gamma of these two. It is our inference: see docs/paper.md.
+_CENTRES = {2: ("gamma=-1.75",), 3: ("gamma=-1.75",)}
+_NUMBERS = (1, *_FIGURES)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("directory", type=Path, help="for the figures, and the runs behind them")
     parser.add_argument("overrides", nargs="*", help="for every run, such as paths=12000")
     parser.add_argument(
-        "--figure", type=int, choices=range(1, 9), action="append", help="only this one"
+        "--figure", type=int, choices=_NUMBERS, action="append", help="only this one"
     )
 
 
@@ -74,12 +82,12 @@ def run(arguments: Namespace) -> None:
         config["tracking"], "paper", {"overrides": " ".join(arguments.overrides)}
     ) as parent:
         runs = _Runs(directory / "runs", arguments.overrides, parent.identifier)
-        for number in arguments.figure or range(1, 9):
+        for number in arguments.figure or _NUMBERS:
             stem = directory / f"figure{number}"
             rows = (
                 draw_widths(stem, dynamics.pair)
                 if number == 1
-                else _draw(stem, _FIGURES[number], runs)
+                else _draw(stem, _FIGURES[number], _CENTRES.get(number, ()), runs)
             )
             parent.files += [*figure_files(stem), write_csv(stem.with_suffix(".csv"), rows)]
             print(f"Wrote {stem}.png, .pdf and .csv")
@@ -93,9 +101,15 @@ class _Runs:
         self._tables: dict[tuple[str, ...], Mapping[str, list[Row]]] = {}
         self.sets = data_sets(compose(overrides)[0])
 
-    def rows(self, table: str, preset: str, *variation: str) -> list[Row]:
-        if (key := (preset, *variation)) not in self._tables:
-            overrides = [f"experiment={preset}", "figures=false", *self._overrides, *variation]
+    def rows(self, table: str, preset: str, centre: Sequence[str], *variation: str) -> list[Row]:
+        if (key := (preset, *centre, *variation)) not in self._tables:
+            overrides = [
+                f"experiment={preset}",
+                "figures=false",
+                *centre,
+                *self._overrides,
+                *variation,
+            ]
             config, _ = compose(overrides)
             described = json.dumps([config, physics_identity(config, "")])
             name = "_".join([*key, hashlib.sha256(described.encode()).hexdigest()[:8]])
@@ -109,7 +123,9 @@ class _Runs:
         return self._tables[key][table]
 
 
-def _draw(stem: Path, layout: Sequence[Sequence[_Panels]], runs: _Runs) -> list[Row]:
+def _draw(
+    stem: Path, layout: Sequence[Sequence[_Panels]], centre: Sequence[str], runs: _Runs
+) -> list[Row]:
     numbers: list[Row] = []
     columns = sum(len(panels.states) for panels in layout[0])
     with canvas(stem, len(layout), columns) as axes:
@@ -117,8 +133,8 @@ def _draw(stem: Path, layout: Sequence[Sequence[_Panels]], runs: _Runs) -> list[
             for index, (table, band, curves, states) in enumerate(groups):
                 series = []
                 for label, preset in curves.items():
-                    central = runs.rows(table, preset)
-                    edges = [runs.rows(table, preset, one) for one in _BANDS[band]]
+                    central = runs.rows(table, preset, centre)
+                    edges = [runs.rows(table, preset, centre, one) for one in _BANDS[band]]
                     series.append(Series(label, central, edges))
                     names = {"row": row_number, "table": table, "band": band, "preset": preset}
                     for entries in zip(central, *edges, strict=True):

@@ -7,6 +7,7 @@ from qtrajfw import terminal
 from qtrajfw.config.compose import compose, overridden
 from qtrajfw.config.identity import flatten
 from qtrajfw.config.search import GROUPS
+from qtrajfw.config.stored import completed_config
 from qtrajfw.config.typed import build_option
 from qtrajfw.errors import InputError
 from qtrajfw.files.safe_yaml import parse_yaml
@@ -39,4 +40,4 @@ def _stored_config(source: str, overrides: list[str]) -> dict[str, Any]:
         config = parse_yaml(str(path), read_text(path, "yaml"))
     if not isinstance(config, dict) or not {*GROUPS, "data.files"} <= flatten(config).keys():
         raise InputError(f"{path} is not the config of a run")
-    return config
+    return completed_config(config)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from qtrajfw import api
-from qtrajfw.geometry.paths import PathSampler
+from qtrajfw.geometry.sampling import path_sampler
 from support import reference
 
 
@@ -26,9 +26,10 @@ def test_own_impact_parameters_have_classes_that_meet_midway():
     assert near.npart == glauber.counts(4)[0][0]
 
 
-def test_paths_follow_their_distributions():
+@pytest.mark.parametrize("method", ["sobol", "random"])
+def test_paths_follow_their_distributions(method):
     glauber, count = api.Glauber(api.Collision()), 40_000
-    paths = PathSampler(glauber, 8.0, api.Sampling(y_max=2), seed=3).draw(0, count)
+    paths = path_sampler(glauber, 8.0, api.Sampling(y_max=2, method=method), seed=3).draw(0, count)
     for values, cdf in (
         (paths.pt, lambda pt: pt**2 / (pt**2 + 100)),
         (paths.phi, stats.uniform(0, 2 * np.pi).cdf),

@@ -20,7 +20,8 @@ from qtrajfw.api import (
     Stepper,
     warn,
 )
-from qtrajfw_evolutions.blocks import BlockEquation, as_hermitian, as_real
+from qtrajfw_evolutions.blocks import BlockEquation
+from qtrajfw_evolutions.density import as_hermitian, as_real
 
 _SHARE_OF_BASIS = 0.5
 _CUTS_ON_L = (3, 6, 9, 13, 19, 28)

@@ -1,12 +1,8 @@
 """Balanced truncation: the dozen directions that both the start reaches and the end can see."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from qtrajfw.api import Complexes, Floats
-from qtrajfw_propagators.spectral.plan import Drift, Steps
-from qtrajfw_propagators.spectral.tables import StepTable
+from qtrajfw.api import Complexes, Floats, Plan, StepTable
 
 _DIRECTIONS = 12
 _SMALLEST_SINGULAR_SHARE = 1e-9  # below this a direction is rounding noise
@@ -22,7 +18,7 @@ class CompressedTable(StepTable):
     def drift(self, u: Complexes, duration: Floats) -> Complexes:
         return self._full.drift(u @ self.lift, duration) @ self.restrict
 
-    def _build(self, panel: int) -> Floats:
+    def build(self, panel: int) -> Floats:
         """As real matrices on (re, im) pairs, which BLAS multiplies faster at this size."""
         matrices = self.lift @ self._full.matrices(panel) @ self.restrict
         rows = np.stack([matrices, 1j * matrices], axis=-2).view(np.float64)
@@ -30,7 +26,7 @@ class CompressedTable(StepTable):
 
 
 def compress(
-    table: StepTable, plan: Sequence[Steps | Drift], entering: Complexes, finals: Complexes
+    table: StepTable, plan: Plan, entering: Complexes, finals: Complexes
 ) -> list[CompressedTable]:
     """Two models, trained on the even and on the odd rows of a plan. Where they agree, they are
     right."""
@@ -40,9 +36,7 @@ def compress(
     return [CompressedTable(table, *_balance(*pair)) for pair in zip(reached, seen, strict=True)]
 
 
-def _snapshots(
-    table: StepTable, plan: Sequence[Steps | Drift], initial: Complexes, backward: bool
-) -> list[Complexes]:
+def _snapshots(table: StepTable, plan: Plan, initial: Complexes, backward: bool) -> list[Complexes]:
     """The waves after every step, apart for the even and the odd rows."""
     u = initial.astype(np.complex128)
     rows, waves = [np.arange(len(u))], [u.copy()]

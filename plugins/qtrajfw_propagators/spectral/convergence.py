@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qtrajfw.api import Eigenbasis, Exposure, InputError, Ints, Problem
+from qtrajfw.api import Eigenbasis, Exposure, InputError, Ints, Pace, Problem
 from qtrajfw_propagators.spectral.resolution import Resolution
 from qtrajfw_propagators.spectral.stepper import SpectralStepper
 from qtrajfw_propagators.spectral.survival import SpectralSurvival, discrepancy
@@ -15,7 +15,7 @@ _LARGEST_TABLE = 500e6  # bytes, for one sector
 
 
 def first_resolution(states: int) -> Resolution:
-    return Resolution(states, halvings=9, panel_width=0.35, step_tolerance=4e-4)
+    return Resolution(states, Pace(halvings=9, panel_width=0.35, step_tolerance=4e-4))
 
 
 def converged_survival(problem: Problem) -> SpectralSurvival:
@@ -28,7 +28,9 @@ def converged_survival(problem: Problem) -> SpectralSurvival:
 
 def converged_stepper(problem: Problem) -> SpectralStepper:
     """For what jumps add, which is small and sampled, so that shorter ladders of steps do."""
-    first = Resolution(_first_states(problem), halvings=7, panel_width=0.35, step_tolerance=1e-3)
+    first = Resolution(
+        _first_states(problem), Pace(halvings=7, panel_width=0.35, step_tolerance=1e-3)
+    )
     resolution, _ = _refine(problem, first, agree_within=1.0)
     return SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
 
@@ -57,8 +59,7 @@ def _refine(
 
 def _require_small(problem: Problem, resolution: Resolution) -> None:
     states = min(resolution.states, problem.dynamics.pair.lattice.points)
-    size = table_bytes(resolution, problem.pilot.T_f, problem.pilot.peak)
-    if size * (states / resolution.states) ** 2 > _LARGEST_TABLE:
+    if table_bytes(states, resolution.pace, problem.pilot.T_f, problem.pilot.peak) > _LARGEST_TABLE:
         raise InputError(
             f"propagator=spectral cannot show that it has converged for these settings: the "
             f"test needs {states} basis states or more, and its tables grow too large. "

@@ -17,7 +17,6 @@ from qtrajfw.api import (
     Stepper,
     Waves,
 )
-from qtrajfw_propagators.spectral.plan import plan_steps
 from qtrajfw_propagators.spectral.resolution import Resolution
 from qtrajfw_propagators.spectral.tables import EigenTable
 
@@ -26,22 +25,20 @@ class SpectralStepper(Stepper):
     def __init__(self, dynamics: Dynamics, T_f: float, resolution: Resolution) -> None:
         super().__init__(dynamics)
         self._T_f = T_f
-        self._resolution = resolution
+        self._pace = resolution.pace
         self._basis = Eigenbasis(dynamics, resolution.states)
         self._tables: dict[Sector, EigenTable] = {}
 
     def table(self, sector: Sector) -> EigenTable:
         if sector not in self._tables:
-            self._tables[sector] = EigenTable(self._basis, sector, self._T_f, self._resolution)
+            self._tables[sector] = EigenTable(self._basis, sector, self._T_f, self._pace)
         return self._tables[sector]
 
     def advance(self, waves: Waves, exposure: Exposure, stop: Floats) -> Waves:
         advanced = np.empty_like(waves.u)
         for sector, rows in waves.by_sector():
             u = waves.u[rows]
-            plan = plan_steps(
-                exposure, waves.path[rows], waves.time[rows], stop[rows], self._resolution
-            )
+            plan = self._pace.plan(exposure, waves.path[rows], waves.time[rows], stop[rows])
             self.table(sector).follow(plan, u)
             advanced[rows] = u
         return replace(waves, u=advanced, time=stop)

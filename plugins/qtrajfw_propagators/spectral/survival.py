@@ -4,9 +4,19 @@ from itertools import product
 
 import numpy as np
 
-from qtrajfw.api import STATE_ELLS, STATES, Color, Complexes, Exposure, Floats, Ints, Problem, Start
+from qtrajfw.api import (
+    STATE_ELLS,
+    STATES,
+    Color,
+    Complexes,
+    Exposure,
+    Floats,
+    Ints,
+    Plan,
+    Problem,
+    Start,
+)
 from qtrajfw_propagators.spectral.compression import CompressedTable, compress
-from qtrajfw_propagators.spectral.plan import Drift, Steps, plan_steps
 from qtrajfw_propagators.spectral.resolution import Resolution
 from qtrajfw_propagators.spectral.stepper import SpectralStepper
 
@@ -39,14 +49,12 @@ class _Run:
         u = self.table.drift(self._u, distinct)
         return (u if restrict is None else u @ restrict)[which]
 
-    def in_full(self, plan: list[Steps | Drift], entry_times: Floats) -> Floats:
+    def in_full(self, plan: Plan, entry_times: Floats) -> Floats:
         u = self.entering(entry_times)
         self.table.follow(plan, u)
         return np.asarray(np.abs(u @ self.finals.T) ** 2)
 
-    def in_model(
-        self, model: CompressedTable, plan: list[Steps | Drift], entry_times: Floats
-    ) -> Floats:
+    def in_model(self, model: CompressedTable, plan: Plan, entry_times: Floats) -> Floats:
         u = self.entering(entry_times, model.restrict)
         model.follow(plan, u)
         return np.asarray(np.abs(u @ (model.lift @ self.finals.T)) ** 2)
@@ -57,14 +65,14 @@ class SpectralSurvival:
     which those two differ is done again in the eigenbasis."""
 
     def __init__(self, problem: Problem, resolution: Resolution) -> None:
-        self._resolution = resolution
+        self._pace = resolution.pace
         stepper = SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
         singlets = [start for start in problem.starts if start.sector.color == Color.SINGLET]
         self._runs = [run for start in singlets if len((run := _Run(stepper, start)).states)]
 
     def train(self, exposure: Exposure, paths: Ints) -> None:
         plan = self._plan(exposure, paths)
-        panels = {move.panel for move in plan if isinstance(move, Steps)}
+        panels = self._pace.panels(exposure.T_f, exposure.peak)
         for run in self._runs:
             run.models = compress(run.table, plan, run.entering(exposure.first[paths]), run.finals)
             for model, panel in product(run.models, panels):
@@ -93,6 +101,6 @@ class SpectralSurvival:
             survival[:, run.states] += one
         return survival
 
-    def _plan(self, exposure: Exposure, paths: Ints) -> list[Steps | Drift]:
+    def _plan(self, exposure: Exposure, paths: Ints) -> Plan:
         start, stop = exposure.first[paths], exposure.last[paths]
-        return plan_steps(exposure, paths, start, stop, self._resolution)
+        return self._pace.plan(exposure, paths, start, stop)

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import json
 import tarfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ import numpy as np
 
 from qtrajfw.config.identity import differences, physics_identity
 from qtrajfw.config.settings import settings_of
+from qtrajfw.config.stored import stored_physics
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.atomic import atomic_path
 from qtrajfw.physics.pair import STATE_ELLS
@@ -106,7 +106,7 @@ def _write_paths(target: Path, result: Result, metadata: Floats) -> None:
 
 def _histories(result: Result) -> Iterator[tuple[int, tuple[Floats, Floats]]]:
     """Each path's row and its T(tau), drawn again from the stored config."""
-    stored, now = json.loads(result.provenance["physics"]), physics_identity(result.config, "")
+    stored, now = stored_physics(result.provenance), physics_identity(result.config, "")
     if changes := differences(
         *({k: v for k, v in one.items() if k.startswith("medium")} for one in (stored, now))
     ):

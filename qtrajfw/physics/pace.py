@@ -1,12 +1,13 @@
 """Cuts the paths' time in the medium into steps, and groups the steps that share a matrix."""
 
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from qtrajfw.api import Exposure, Floats, Ints
-from qtrajfw_propagators.spectral.resolution import Resolution
+from qtrajfw.physics.exposure import Exposure
+from qtrajfw.physics.units import Floats, Ints
 
 _GAUSS_OFFSET = 0.5 / np.sqrt(3)
 _LONGEST_TAIL_STEP = 1 / 32  # 1/GeV: shorter steps are left whole, and taken last
@@ -28,36 +29,58 @@ class Drift(NamedTuple):
     duration: Floats
 
 
-def plan_steps(
-    exposure: Exposure, path: Ints, start: Floats, stop: Floats, resolution: Resolution
-) -> list[Steps | Drift]:
-    """What takes each row from `start` to `stop` (1/GeV) along its `path`, in order."""
-    spans = exposure.spans
-    first_span = np.searchsorted(spans.path, path)
-    span_count = np.searchsorted(spans.path, path, side="right") - first_span
-    plan: list[Steps | Drift] = []
-    now = start.copy()
-    for number in range(span_count.max(initial=0)):
-        rows = np.flatnonzero(span_count > number)
-        span = first_span[rows] + number
-        enter = np.maximum(spans.start[span], start[rows])
-        leave = np.minimum(spans.end[span], stop[rows])
-        meets = leave > enter
-        rows, origin, enter, leave = (
-            rows[meets],
-            spans.start[span[meets]],
-            enter[meets],
-            leave[meets],
-        )
-        plan += _drift(rows, enter - now[rows])
-        # Ticks count from the span's start, so that consecutive plans join up exactly.
-        begin, end = (np.rint((t - origin) / resolution.tick).astype(int) for t in (enter, leave))
-        plan += _hot_steps(exposure, rows, path[rows], origin, begin, end, resolution)
-        now[rows] = leave
-    return plan + _drift(np.arange(len(path)), stop - now)
+Plan = list[Steps | Drift]
 
 
-def _drift(rows: Ints, duration: Floats) -> list[Steps | Drift]:
+@dataclass(frozen=True)
+class Pace:
+    """Steps of 2^-k / GeV, for k up to `halvings`, in panels of `panel_width` in log T.
+
+    A step h (1/GeV) is halved while h times the change of T^3 (GeV^3) across it exceeds
+    `step_tolerance`.
+    """
+
+    halvings: int
+    panel_width: float
+    step_tolerance: float
+
+    @property
+    def tick(self) -> float:
+        """The shortest step, in 1/GeV."""
+        return 2.0**-self.halvings
+
+    def panels(self, T_f: float, peak: float) -> range:
+        """The panels that the temperatures from `T_f` to `peak` fall in."""
+        return range(1 + int(np.log(peak / T_f) / self.panel_width))
+
+    def plan(self, exposure: Exposure, path: Ints, start: Floats, stop: Floats) -> Plan:
+        """What takes each row from `start` to `stop` (1/GeV) along its `path`, in order."""
+        spans = exposure.spans
+        first_span = np.searchsorted(spans.path, path)
+        span_count = np.searchsorted(spans.path, path, side="right") - first_span
+        plan: Plan = []
+        now = start.copy()
+        for number in range(span_count.max(initial=0)):
+            rows = np.flatnonzero(span_count > number)
+            span = first_span[rows] + number
+            enter = np.maximum(spans.start[span], start[rows])
+            leave = np.minimum(spans.end[span], stop[rows])
+            meets = leave > enter
+            rows, origin, enter, leave = (
+                rows[meets],
+                spans.start[span[meets]],
+                enter[meets],
+                leave[meets],
+            )
+            plan += _drift(rows, enter - now[rows])
+            # Ticks count from the span's start, so that consecutive plans join up exactly.
+            begin, end = (np.rint((t - origin) / self.tick).astype(int) for t in (enter, leave))
+            plan += _hot_steps(exposure, rows, path[rows], origin, begin, end, self)
+            now[rows] = leave
+        return plan + _drift(np.arange(len(path)), stop - now)
+
+
+def _drift(rows: Ints, duration: Floats) -> Plan:
     waits = duration > 0
     return [Drift(rows[waits], duration[waits])] if waits.any() else []
 
@@ -69,11 +92,11 @@ def _hot_steps(
     origin: Floats,
     begin: Ints,
     end: Ints,
-    resolution: Resolution,
-) -> list[Steps | Drift]:
-    tick = resolution.tick
+    pace: Pace,
+) -> Plan:
+    tick = pace.tick
     tail_level = round(np.log2(_LONGEST_TAIL_STEP / tick))
-    owner, at, level = _binary_cover(begin, end, resolution.halvings)
+    owner, at, level = _binary_cover(begin, end, pace.halvings)
     is_tail = level <= tail_level
 
     # Halve the steps across which the medium changes much.
@@ -82,9 +105,7 @@ def _hot_steps(
         length = tick * (1 << level[pending])
         on, time = path[owner[pending]], origin[owner[pending]] + tick * at[pending]
         change = exposure.variation(on, time + length) - exposure.variation(on, time)
-        split = pending[
-            (length * change > resolution.step_tolerance) & (level[pending] > tail_level)
-        ]
+        split = pending[(length * change > pace.step_tolerance) & (level[pending] > tail_level)]
         level[split] -= 1
         pending = np.concatenate([split, len(owner) + np.arange(len(split))])
         at = np.concatenate([at, at[split] + (1 << level[split])])
@@ -96,13 +117,13 @@ def _hot_steps(
     owner, at, level, is_tail = owner[in_time], at[in_time], level[in_time], is_tail[in_time]
     length = tick * (1 << level)
     T = _mean_temperature(exposure, path[owner], origin[owner] + tick * at + length / 2, length)
-    position = np.log(T / exposure.T_f) / resolution.panel_width
+    position = np.log(T / exposure.T_f) / pace.panel_width
     panel = position.astype(int)
     x = 2 * (position - panel) - 1
 
     turn = np.arange(len(owner)) - np.searchsorted(owner, np.arange(len(rows)))[owner]
     turn = np.where(is_tail, turn.max() + 1 + tail_level - level, turn)
-    group = (turn * (resolution.halvings + 1) + level) * (panel.max() + 1) + panel
+    group = (turn * (pace.halvings + 1) + level) * (panel.max() + 1) + panel
     order = np.argsort(group.astype(np.min_scalar_type(group.max())), kind="stable")
     bounds = [0, *(np.flatnonzero(np.diff(group[order])) + 1).tolist(), len(order)]
     rows, x = rows[owner[order]], x[order]

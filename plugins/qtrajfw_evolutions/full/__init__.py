@@ -1,0 +1,70 @@
+"""The Lindblad equation on every path, through a reduced model. See docs/evolutions.md."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qtrajfw.api import (
+    Cache,
+    Evolution,
+    InputError,
+    Problem,
+    Propagator,
+    Solver,
+    require_number,
+)
+from qtrajfw_evolutions.full.solver import FullSolver, Rung
+from qtrajfw_evolutions.full.training import Trainer
+
+_LARGEST_COEFFICIENT = 1000
+
+
+@dataclass(frozen=True)
+class FullEvolution(Evolution):
+    """The full equation on every path, with no sampling of jumps, through a trained model."""
+
+    target_error: float | None = None
+    tolerance: float = 0.06
+    directions: int = 40
+    refinements: int = 2
+    kappa_range: list[float] | None = None
+    gamma_range: list[float] | None = None
+    cache: bool = True
+    cache_gb: float = 2.0
+
+    def __post_init__(self) -> None:
+        if self.target_error is not None:
+            require_number("evolution.target_error", self.target_error, above=0)
+        require_number("evolution.tolerance", self.tolerance, at_least=1e-4, at_most=0.15)
+        require_number("evolution.directions", self.directions, at_least=2, at_most=256)
+        require_number("evolution.refinements", self.refinements, at_least=0, at_most=3)
+        require_number("evolution.cache_gb", self.cache_gb, at_least=0)
+        _require_range("evolution.kappa_range", self.kappa_range, 0)
+        _require_range("evolution.gamma_range", self.gamma_range, -_LARGEST_COEFFICIENT)
+
+    def error_goal(self) -> float | None:
+        return self.target_error
+
+    def shared_over(
+        self, kappa: tuple[float, float] | None, gamma: tuple[float, float] | None
+    ) -> Mapping[str, Any]:
+        wanted = {"kappa_range": kappa, "gamma_range": gamma}
+        return {key: list(ends) for key, ends in wanted.items() if ends and not getattr(self, key)}
+
+    def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        cache = Cache(1e9 * self.cache_gb * self.cache)
+        own = Trainer(problem, self.directions, cache)
+        rungs = [Rung(own, grade) for grade in range(1, self.refinements + 2)]
+        if self.kappa_range or self.gamma_range:
+            shared = Trainer(problem, self.directions, cache, self.kappa_range, self.gamma_range)
+            rungs.insert(0, Rung(shared, 1))
+        return FullSolver(problem, propagator, rungs, self.tolerance)
+
+
+def _require_range(key: str, ends: list[float] | None, lowest: float) -> None:
+    if ends is None:
+        return
+    if len(ends) != 2 or not all(isinstance(end, int | float) for end in ends):
+        raise InputError(f"{key} needs [low, high]; got {ends}")
+    require_number(f"the low end of {key}", ends[0], at_least=lowest)
+    require_number(f"the high end of {key}", ends[1], above=ends[0], at_most=_LARGEST_COEFFICIENT)

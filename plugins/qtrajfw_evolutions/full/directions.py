@@ -1,0 +1,88 @@
+"""The second reduction: the few dozen directions, across all blocks, that a start reaches and
+its states can see."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qtrajfw_evolutions.density import Array
+from qtrajfw_evolutions.full.space import Space
+from qtrajfw_evolutions.full.stairs import Climber, Course, Lesson
+from qtrajfw_evolutions.full.threads import Spread
+
+_SNAPSHOTS = 36  # of one evolution, about
+_NOISE = 3e-7  # of the largest singular value: directions below it are rounding errors
+_SPARE_DIRECTIONS = 24  # for the randomised SVD
+_OUTSIZED = 5  # times the median
+_CAUTION = 0.3  # see `_balanced`
+
+
+class Directions(NamedTuple):
+    """Arrays [direction, entry]: a state is x @ `lift`, and x is `restrict` @ the state."""
+
+    lift: Array
+    restrict: Array
+
+
+def find_directions(
+    space: Space, lessons: Sequence[Lesson], count: int, spread: Spread
+) -> Iterator[Directions]:
+    """Balanced truncation, for each start."""
+    climbers = [Climber(space, *lesson, spread) for lesson in lessons]
+    runs = [(one, c) for one, (_, own) in zip(climbers, lessons, strict=True) for c in own]
+    for start in range(len(space.network.starts)):
+        observables = [row for row in space.observables(start) if row.any()]
+        if not observables:
+            yield Directions(*np.zeros((2, 0, space.edge.size), np.float32))
+            continue
+        forward = [(*run, space.initial([start], run[1].entry), False) for run in runs]
+        backward = [(*run, one, True) for run in runs for one in observables]
+        reached, seen = (
+            _usual(list(spread(_snapshots, *zip(*tasks, strict=True))))
+            for tasks in (forward, backward)
+        )
+        yield _balanced(reached, seen, count)
+
+
+def _snapshots(climber: Climber, course: Course, state: Array, backward: bool) -> Array:
+    """Rows that are dense at first, where the state changes fast. The early ones also weigh
+    more, as the small gain of a short path must be right too."""
+    steps = sum(stair.steps for stair in course.stairs if stair.T)
+    kept = set(np.rint(steps * np.linspace(0, 1, _SNAPSHOTS) ** 1.5))
+    rows, time, before = [state], 0.0, 0.0
+    for number, (evolved, length) in enumerate(climber.climb(state, course, backward), 1):
+        time += length
+        if number in kept:
+            rows.append(evolved * ((time - before) / time**0.5) ** 0.5)
+            before = time
+    return np.reshape(rows, (len(rows), -1))
+
+
+def _usual(evolutions: list[Array]) -> Array:
+    """Joins them, but for any that would swamp the rest. That happens when the start's fastest
+    waves come back from the wall: such paths are left to the solver's slower methods."""
+    sizes = np.nan_to_num([np.linalg.norm(rows) for rows in evolutions], nan=np.inf, posinf=np.inf)
+    is_usual = sizes <= _OUTSIZED * np.median(sizes)
+    return np.concatenate([rows for rows, keep in zip(evolutions, is_usual, strict=True) if keep])
+
+
+def _balanced(reached: Array, seen: Array, count: int) -> Directions:
+    if not np.isfinite(np.linalg.norm(reached) * np.linalg.norm(seen)):
+        return Directions(*np.full((2, 1, reached.shape[1]), np.nan, np.float32))  # unstable
+    random = np.random.default_rng(0)
+    sketch = random.standard_normal((count + _SPARE_DIRECTIONS, len(reached)), np.float32)
+    span = np.linalg.qr(seen @ (sketch @ reached).T)[0]
+    span = np.linalg.qr(reached @ (span.T @ seen).T)[0]
+    left, singular, right = np.linalg.svd((seen @ (span.T @ reached).T).astype(float), False)
+    keep = min(count, np.count_nonzero(singular > _NOISE * singular[0]))
+    scale = 1 / np.sqrt(singular[:keep, None])
+    lift = (scale * right[:keep] @ span.T).astype(np.float32) @ reached
+    restrict = ((scale * left[:, :keep].T).astype(np.float32) @ seen).astype(float)
+    if keep:
+        # The weakest duals rest on few snapshots, and often make a model unstable. They lean
+        # towards their own directions here, since an orthogonal projection keeps the damping.
+        balance = np.linalg.norm(restrict[-4:]) / np.linalg.norm(lift[-4:])
+        restrict += _CAUTION * balance * singular[keep - 1] / singular[:keep, None] * lift
+        restrict = np.linalg.solve(restrict @ lift.T, restrict)
+    return Directions(lift, restrict.astype(np.float32))
