@@ -1,5 +1,7 @@
 """What this process may use of the machine."""
 
+import atexit
+import gc
 from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
@@ -18,6 +20,13 @@ def one_thread() -> AbstractContextManager[object]:
 
     limits: AbstractContextManager[object] = threadpool_limits(1)
     return limits
+
+
+def collect_garbage_rarely() -> None:
+    """For our own processes. Imports and figures make many objects and hardly any garbage, and
+    none needs collecting at the exit."""
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
 
 
 def allotted_cores() -> int:

@@ -1,5 +1,7 @@
 """What runs inside a worker process."""
 
+import atexit
+import gc
 import os
 import pickle
 import shutil
@@ -28,6 +30,8 @@ def serve(parent: int) -> None:
             shutil.rmtree(spool, ignore_errors=True)
         os._exit(1)
 
+    gc.set_threshold(200_000)  # imports and figures make many objects, and hardly any garbage
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

@@ -2,8 +2,10 @@
 
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qtrajfw.api import Conditions, Field, Floats, InputError, Table
 
@@ -51,15 +53,10 @@ class TableField(Field):
         return self._has_hot_rim
 
     def temperature(self, tau: Floats, x: Floats, y: Floats, eta: Floats) -> Floats:
-        from scipy.ndimage import map_coordinates
-
         if self._is_boost_invariant:
             eta = np.full(np.shape(eta), self._axes[3][0])
         place = (tau, x, y, eta)
-        varying = 4 if len(self._axes[3]) > 1 else 3
-        indices = np.broadcast_arrays(*map(_fractional_index, place, self._axes))[:varying]
-        values = self._T if varying == 4 else self._T[..., 0]
-        T = self._unit * map_coordinates(values, indices, np.float64, order=1, mode="nearest")
+        T = self._unit * _multilinear(self._T, list(map(_fractional_index, place, self._axes)))
         if self._has_hot_rim:
             self._refuse_hot_exits(place, T)
         return np.asarray(T)  # beyond the rim it is the rim's T, which is below T_f
@@ -77,6 +74,28 @@ class TableField(Field):
                     "table is too small. Use a larger table, or "
                     + ("a lower sampling.y_max" if name == "eta" else "a higher T_f")
                 )
+
+
+def _multilinear(values: NDArray[Any], indices: list[Floats]) -> Floats:
+    """Beyond its ends, an axis keeps its last value. SciPy would do this more slowly, and importing
+    it takes a worker as long as all of its paths."""
+    corner, cells, stride = np.zeros((), dtype=np.int64), [], values.size
+    for index, size in zip(indices, values.shape, strict=True):
+        stride //= size
+        index = np.clip(index, 0, size - 1)
+        below = np.minimum(index.astype(np.int64), max(size - 2, 0))
+        corner = corner + stride * below
+        if size > 1:
+            cells.append((stride, index - below))
+
+    def blend(offset: int, axis: int) -> Floats:
+        if axis == len(cells):
+            return np.asarray(values.ravel()[offset:].take(corner), dtype=float)
+        stride, share = cells[axis]
+        low = blend(offset, axis + 1)
+        return np.asarray(low + share * (blend(offset + stride, axis + 1) - low))
+
+    return blend(0, 0)
 
 
 def _fractional_index(values: Floats, axis: Floats) -> Floats:

@@ -12,7 +12,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
-_SERVE = f"from {__name__} import serve; serve()"
+# Collecting garbage as often as Python does would take a fifth of the time of MLflow's import.
+_SERVE = f"import gc; gc.set_threshold(200_000); from {__name__} import serve; serve()"
 _lock = threading.Lock()
 _helpers: dict[str, subprocess.Popen[bytes]] = {}  # MLflow remembers its first directory
 

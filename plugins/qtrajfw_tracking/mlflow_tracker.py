@@ -4,7 +4,7 @@ from pathlib import Path
 
 from qtrajfw.api import Entry, InputError, Report, Tracker
 from qtrajfw_tracking.helper import HelperError, call
-from qtrajfw_tracking.store import SQLITE, Store
+from qtrajfw_tracking.store import SQLITE, Store, import_mlflow
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,9 @@ class MlflowTracker(Tracker):
     experiment: str = "qtrajfw"
     run_name: str | None = None
     uri: str | None = None
+
+    def warm_up(self) -> None:
+        call(import_mlflow)
 
     def begin(self, entry: Entry) -> str:
         if self.run_name and entry.parent is None:

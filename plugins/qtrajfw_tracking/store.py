@@ -90,6 +90,10 @@ def _experiment_id(client: Any, name: str) -> str:
     return str(found.experiment_id)
 
 
+def import_mlflow() -> None:
+    _mlflow()
+
+
 def _mlflow() -> Any:
     for name, value in _DEFAULT_ENVIRONMENT.items():
         os.environ.setdefault(name, value)

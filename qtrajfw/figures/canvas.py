@@ -25,6 +25,7 @@ _STYLE: Any = {
     "axes.titley": 1.0,
     "savefig.dpi": 150,
 }
+_OPTIONS: Any = {".png": {"pil_kwargs": {"compress_level": 3}}}  # twice as fast as the usual 6
 _PANEL_WIDTH, _PANEL_HEIGHT = 3.6, 3.0  # inches, as are the margins
 _LEFT, _RIGHT, _BOTTOM, _TOP, _GAP = 0.8, 0.2, 0.6, 0.4, 0.8
 
@@ -57,7 +58,7 @@ def canvas(
         figure.text(_LEFT / width, 1 - 0.27 / height, literal(title), fontsize=10)
         for file in figure_files(stem):
             with atomic_path(file) as partial:
-                figure.savefig(partial, format=file.suffix[1:])
+                figure.savefig(partial, format=file.suffix[1:], **_OPTIONS.get(file.suffix, {}))
 
 
 def literal(text: str) -> str:

@@ -1,51 +1,75 @@
-"""The figures of one run."""
+"""Which figures a run has. Matplotlib is imported only where one is drawn, as a worker may."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from qtrajfw.figures.canvas import canvas, figure_files
-from qtrajfw.figures.panels import Series, draw_row, draw_states
 from qtrajfw.files.rows import Row
-from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
+from qtrajfw.interfaces.evolution import Timeline
 from qtrajfw.measurements.data_set import DataSet
-from qtrajfw.observables.quantities import UPSILONS
-from qtrajfw.physics.pair import STATES
 from qtrajfw.results.result import Result
 
-_DOUBLE_RATIOS = ("2S/1S", "3S/2S")
-_LOWEST_POPULATION = 1e-8  # drawn
 
+@dataclass(frozen=True)
+class RunFigures:
+    """Called with one of its `names`, it draws that figure and returns the files."""
 
-def draw_run(
-    result: Result, tables: Mapping[str, list[Row]], sets: Sequence[DataSet], directory: Path
-) -> list[Path]:
-    title, names = describe(result), []
-    if "raa_npart" not in tables or "regeneration" in tables or not result.has_geometry:
-        names.append("survival")
-        _draw_survival(result, tables, directory / "survival", title)
-    drawn = [name for name in tables if result.has_geometry or not name.endswith("npart")]
-    for name in (name for name in ("raa_npart", "raa_pt", "raa_y") if name in drawn):
-        names.append(name)
-        with canvas(directory / name, 1, 3, title) as axes:
-            draw_row(axes[0], "raa", name[4:], UPSILONS, [Series("qtrajfw", tables[name])], sets)
-    if along := [axis for axis in ("npart", "pt", "y") if f"double_ratio_{axis}" in drawn]:
-        names.append("double_ratio")
-        with canvas(directory / "double_ratio", len(along), 2, title) as axes:
-            for row, axis in zip(axes, along, strict=True):
-                series = [Series("qtrajfw", tables[f"double_ratio_{axis}"])]
-                draw_row(row, "double_ratio", axis, _DOUBLE_RATIOS, series, sets)
-    if along := [axis for axis in ("centrality", "pt") if f"v2_{axis}" in drawn]:
-        names.append("v2")
-        with canvas(directory / "v2", 1, len(along), title, share_y=False) as axes:
-            for index, axis in enumerate(along):
-                series = [Series("qtrajfw", tables[f"v2_{axis}"])]
-                draw_row(axes[0, index : index + 1], "v2", axis, ["1S"], series, _widest(sets))
-    if result.timeline is not None:
-        names.append("timeline")
-        _draw_timeline(result.timeline, directory / "timeline", title)
-    return [file for name in names for file in figure_files(directory / name)]
+    tables: Mapping[str, list[Row]]
+    sets: Sequence[DataSet]
+    timeline: Timeline | None
+    has_geometry: bool
+    title: str
+    directory: Path
+
+    @classmethod
+    def of(
+        cls,
+        result: Result,
+        tables: Mapping[str, list[Row]],
+        sets: Sequence[DataSet],
+        directory: Path,
+    ) -> "RunFigures":
+        return cls(
+            tables,
+            sets,
+            result.timeline,
+            result.has_geometry,
+            describe(result),
+            directory.absolute(),
+        )
+
+    def names(self) -> list[str]:
+        """The slowest to draw come first."""
+        names = ["double_ratio"] * bool(self._axes("double_ratio"))
+        if "raa_npart" not in self.tables or "regeneration" in self.tables or not self.has_geometry:
+            names.append("survival")
+        names += [f"raa_{axis}" for axis in self._axes("raa")]
+        return names + ["v2"] * bool(self._axes("v2")) + ["timeline"] * bool(self.timeline)
+
+    def __call__(self, name: str) -> list[Path]:
+        from qtrajfw.figures import observables
+        from qtrajfw.figures.canvas import figure_files
+
+        stem, shown = self.directory / name, (self.title, self.tables, self.sets)
+        if name == "survival":
+            observables.draw_survival(stem, self.title, self.tables, self.has_geometry)
+        elif name == "double_ratio":
+            observables.draw_double_ratios(stem, *shown, self._axes(name))
+        elif name == "v2":
+            observables.draw_v2(stem, *shown, self._axes(name))
+        elif name == "timeline" and self.timeline:
+            observables.draw_timeline(stem, self.title, self.timeline)
+        else:
+            observables.draw_raa(stem, *shown, name.removeprefix("raa_"))
+        return figure_files(stem)
+
+    def _axes(self, observable: str) -> list[str]:
+        wanted = (
+            ["centrality", "pt"]
+            if observable == "v2"
+            else ["npart"] * self.has_geometry + ["pt", "y"]
+        )
+        return [axis for axis in wanted if f"{observable}_{axis}" in self.tables]
 
 
 def describe(result: Result) -> str:
@@ -59,61 +83,3 @@ def describe(result: Result) -> str:
     ]
     parts += [f"κ/T³: {config['kappa']}", f"\N{GREEK SMALL LETTER GAMMA}/T³: {config['gamma']:.3g}"]
     return ", ".join([*parts, f"above {1000 * config['T_f']:g} MeV"])
-
-
-def _widest(sets: Sequence[DataSet]) -> list[DataSet]:
-    """Of an experiment's sets along one axis, the one that covers the most centralities."""
-
-    def width(one: DataSet) -> float:
-        return float(np.ptp(one.points[0].cuts.centrality or [0, 100]))
-
-    chosen = {
-        (s.label, s.about.observable, s.about.axis, s.about.state): s
-        for s in sorted(sets, key=width)
-    }
-    return list(chosen.values())
-
-
-def _draw_survival(result: Result, tables: Mapping[str, list[Row]], stem: Path, title: str) -> None:
-    label = "survival" if result.feeddown is not None else "population"
-    series = [Series(label, tables["survival"])]
-    if "regeneration" in tables:
-        without = [
-            row | {"value": row["no_jumps"], "error": row["no_jumps_error"]}
-            for row in tables["regeneration"]
-        ]
-        series = [Series("with jumps", tables["survival"]), Series("no jumps", without)]
-    if not result.has_geometry:
-        with canvas(stem, 1, 1, title) as axes:
-            draw_states(axes[0, 0], series, STATES, label)
-        return
-    with canvas(stem, 2, 3, title) as axes:
-        axes[1, 2].remove()
-        for row, states in ((axes[0], STATES[:3]), (axes[1, :2], STATES[3:])):
-            draw_row(row, "survival", "npart", states, series)
-            if label == "population":
-                row[0].set_ylabel(label)
-
-
-def _draw_timeline(timeline: Timeline, stem: Path, title: str) -> None:
-    names = {
-        "singlet_share": "singlet share of what is followed",
-        "trace": "trace that is followed",
-        "mean_l": "mean l",
-    }
-    with canvas(stem, len(timeline.value), 3, title, share_y=False) as axes:
-        for start, row in enumerate(axes):
-            for index, name in enumerate(TIMELINE_QUANTITIES):
-                value, error = timeline.value[start, :, index], timeline.error[start, :, index]
-                panel = row[0 if name in STATES else 2 if name == "mean_l" else 1]
-                panel.plot(timeline.tau, value, label=names.get(name, name))
-                panel.fill_between(timeline.tau, value - error, value + error, alpha=0.25, lw=0)
-            row[0].set(
-                ylabel=f"population (start {start})", ylim=(_LOWEST_POPULATION, 40), yscale="log"
-            )
-            row[1].set(ylabel="share", ylim=(0, 1.3))
-            row[2].set(ylabel="mean l", ylim=(0, None))
-            row[0].legend(ncols=3, loc="upper right")
-            row[1].legend(loc="upper right")
-            for panel in row:
-                panel.set(xlabel="proper time [fm]", xlim=(0, max(timeline.tau[-1], 1e-3)))

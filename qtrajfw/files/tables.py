@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -111,23 +112,26 @@ def _report_unknown_columns(source: object, layout: _Layout, columns: Sequence[C
             warn(f"{source}: the column {name!r} is not known, and is left out")
 
 
+@lru_cache(maxsize=4096)  # the search for a header asks for the same few names again and again
 def _plain(name: str) -> str:
     return re.sub(r"[\s_$\\{}^]|-(?=[^\W\d])", "", name).casefold()
 
 
 def _unit_if_named(cell: str, column: Column) -> str | None:
     """The unit in a header cell that names this column ("" if none), or None for other cells."""
-    names = [_plain(name) for name in (column.name, *column.aliases)]
+    names, with_units = _spellings((column.name, *column.aliases), tuple(column.units))
     if _plain(cell) in names:
         return ""
     if (bracketed := _BRACKETED_UNIT.fullmatch(cell)) and _plain(bracketed[1]) in names:
         return bracketed[2].strip()
-    for unit in column.units:
-        if _plain(cell) in (
-            n + link + _plain(unit) for n in names for link in ("", "/", "in", ",")
-        ):
-            return unit
-    return None
+    return with_units.get(_plain(cell))
+
+
+@lru_cache(maxsize=256)
+def _spellings(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[set[str], dict[str, str]]:
+    """A column's plain names, and those with a unit joined on, each with that unit."""
+    plain, links = set(map(_plain, names)), ("", "/", "in", ",")
+    return plain, {n + link + _plain(u): u for u in units[::-1] for n in plain for link in links}
 
 
 def _places(header: list[str], columns: Sequence[Column]) -> dict[str, list[tuple[int, str]]]:

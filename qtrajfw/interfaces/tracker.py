@@ -43,6 +43,9 @@ class Tracker(ABC):
     The core calls it in the background. If it raises or stalls, the run warns and goes on.
     """
 
+    def warm_up(self) -> None:
+        """Do what is slow and records nothing, while the run is still being checked."""
+
     @abstractmethod
     def begin(self, entry: Entry) -> str | None:
         """Open a record and return its identifier, or None if nothing is recorded."""

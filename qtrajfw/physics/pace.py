@@ -99,16 +99,24 @@ def _hot_steps(
     owner, at, level = _binary_cover(begin, end, pace.halvings)
     is_tail = level <= tail_level
 
+    def variation(steps: Ints, ticks: Ints) -> Floats:
+        return exposure.variation(path[owner[steps]], origin[owner[steps]] + tick * ticks)
+
     # Halve the steps across which the medium changes much.
     pending = np.flatnonzero(~is_tail)
+    before = variation(pending, at[pending])
+    after = variation(pending, at[pending] + (1 << level[pending]))
     while len(pending):
-        length = tick * (1 << level[pending])
-        on, time = path[owner[pending]], origin[owner[pending]] + tick * at[pending]
-        change = exposure.variation(on, time + length) - exposure.variation(on, time)
-        split = pending[(length * change > pace.step_tolerance) & (level[pending] > tail_level)]
+        is_rough = tick * (1 << level[pending]) * (after - before) > pace.step_tolerance
+        is_rough &= level[pending] > tail_level
+        split = pending[is_rough]
         level[split] -= 1
+        middle = at[split] + (1 << level[split])
+        between = variation(split, middle)
+        before = np.concatenate([before[is_rough], between])
+        after = np.concatenate([between, after[is_rough]])
         pending = np.concatenate([split, len(owner) + np.arange(len(split))])
-        at = np.concatenate([at, at[split] + (1 << level[split])])
+        at = np.concatenate([at, middle])
         owner, level, is_tail = (np.concatenate([a, a[split]]) for a in (owner, level, is_tail))
     if not len(owner):
         return []

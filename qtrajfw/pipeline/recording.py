@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from qtrajfw.errors import warn
 from qtrajfw.interfaces.tracker import Entry, Report, Tracker
@@ -54,6 +55,16 @@ class Recording:
         if not self._failure:
             warn(f"tracking failed, and the results are only written to their directory ({reason})")
         self._failure = reason
+
+
+def meanwhile(task: Callable[[], object]) -> None:
+    """Start on what would be done later anyway. If it fails, it fails again then, and is reported."""
+
+    def quietly() -> None:
+        with suppress(Exception):
+            task()
+
+    threading.Thread(target=quietly, name="warming up", daemon=True).start()
 
 
 def run_name(overrides: Sequence[str]) -> str:

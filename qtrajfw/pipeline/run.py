@@ -21,7 +21,7 @@ from qtrajfw.interfaces.tracker import Entry, Report, Tracker
 from qtrajfw.machine import one_thread
 from qtrajfw.measurements.catalogue import data_sets
 from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, Checkpoint
-from qtrajfw.pipeline.recording import Recording, run_name
+from qtrajfw.pipeline.recording import Recording, meanwhile, run_name
 from qtrajfw.pipeline.resuming import as_begun, require_same, stored_result
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.results.outputs import write_outputs
@@ -67,15 +67,17 @@ class _Run:
 
     def execute(self) -> Result:
         began = time.perf_counter()
-        with collected_warnings() as said, one_thread():
+        with collected_warnings() as said:
             self._config = as_begun(self._config, self._overrides, self._directory)
             settings = settings_of(self._config)
+            meanwhile(settings.tracker.warm_up)
             data_sets(self._config)  # a broken file is better found before the work
             self._config = identity.with_absolute_paths(self._config)
-            with _exclusive(self._directory):
-                with settings.executor.start() as workers:
-                    result = self._result(settings, workers, said)
-                outputs = write_outputs(result, self._directory)
+            with _exclusive(self._directory), one_thread(), settings.executor.start() as workers:
+                result = self._result(settings, workers, said)
+                # Workers draw if they are on this machine, and have been started for many points.
+                can_draw = workers.local_cores() > 1 and result.has_geometry
+                outputs = write_outputs(result, self._directory, workers if can_draw else None)
         assert self.recording is not None
         metrics = metrics_of(outputs.tables)
         tags = {"seconds": f"{time.perf_counter() - began:.1f}"}

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import yaml
 
 from qtrajfw.errors import InputError
+from qtrajfw.figures.run import RunFigures
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
+from qtrajfw.interfaces.executor import Workers
 from qtrajfw.measurements.catalogue import data_sets
 from qtrajfw.results.reanalysis import tables_of
 from qtrajfw.results.result import Result
@@ -30,14 +32,15 @@ def publish(result: Result, directory: Path) -> None:
     write_result(result, directory)
 
 
-def write_outputs(result: Result, directory: Path) -> Outputs:
-    """All but result.h5: the config, the tables and the figures."""
+def write_outputs(result: Result, directory: Path, workers: Workers | None = None) -> Outputs:
+    """All but result.h5: the config, the tables and the figures, which `workers` can draw."""
     tables = tables_of(result)
     config = yaml.safe_dump(dict(result.config), sort_keys=False, allow_unicode=True)
     files = [write_text(directory / CONFIG_FILE, config)]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
     if result.config["figures"]:
-        from qtrajfw.figures.run import draw_run
-
-        files += draw_run(result, tables, data_sets(result.config), directory)
+        figures = RunFigures.of(result, tables, data_sets(result.config), directory)
+        names = figures.names()
+        drawn = dict(workers.map(figures, names)) if workers else {n: figures(n) for n in names}
+        files += [file for name in names for file in drawn[name]]
     return Outputs(tables, files)

@@ -11,9 +11,10 @@ _SMALLEST_SINGULAR_SHARE = 1e-9  # below this a direction is rounding noise
 class CompressedTable(StepTable):
     """A table in a few directions: u @ `restrict` enters them, and u @ `lift` leads back."""
 
-    def __init__(self, full: StepTable, restrict: Complexes, lift: Complexes) -> None:
+    def __init__(self, full: StepTable, restrict: Complexes, lift: Complexes, kind: type) -> None:
         super().__init__()
         self._full, self.restrict, self.lift = full, restrict, lift
+        self.kind = kind
 
     def drift(self, u: Complexes, duration: Floats) -> Complexes:
         return self._full.drift(u @ self.lift, duration) @ self.restrict
@@ -21,7 +22,8 @@ class CompressedTable(StepTable):
     def build(self, panel: int) -> Floats:
         """As real matrices on (re, im) pairs, which BLAS multiplies faster at this size."""
         matrices = self.lift @ self._full.matrices(panel) @ self.restrict
-        rows = np.stack([matrices, 1j * matrices], axis=-2).view(np.float64)
+        rows = np.stack([matrices, 1j * matrices], axis=-2).astype(self.kind)
+        rows = rows.view(rows.real.dtype)
         return np.asarray(rows.reshape(*matrices.shape[:2], -1, rows.shape[-1]))
 
 
@@ -29,11 +31,14 @@ def compress(
     table: StepTable, plan: Plan, entering: Complexes, finals: Complexes
 ) -> list[CompressedTable]:
     """Two models, trained on the even and on the odd rows of a plan. Where they agree, they are
-    right."""
+    right. The second one only checks, for which single precision does."""
     rows = np.arange(len(entering))
     reached = _snapshots(table, plan, entering, backward=False)
     seen = _snapshots(table, plan[::-1], finals[rows // 2 % len(finals)], backward=True)
-    return [CompressedTable(table, *_balance(*pair)) for pair in zip(reached, seen, strict=True)]
+    return [
+        CompressedTable(table, *_balance(*pair), kind)
+        for *pair, kind in zip(reached, seen, (np.complex128, np.complex64), strict=True)
+    ]
 
 
 def _snapshots(table: StepTable, plan: Plan, initial: Complexes, backward: bool) -> list[Complexes]:

@@ -55,7 +55,7 @@ class _Run:
         return np.asarray(np.abs(u @ self.finals.T) ** 2)
 
     def in_model(self, model: CompressedTable, plan: Plan, entry_times: Floats) -> Floats:
-        u = self.entering(entry_times, model.restrict)
+        u = self.entering(entry_times, model.restrict).astype(model.kind, copy=False)
         model.follow(plan, u)
         return np.asarray(np.abs(u @ (model.lift @ self.finals.T)) ** 2)
 
