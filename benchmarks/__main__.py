@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import clusters, evolutions, files, main_job, propagators, studies
+from benchmarks import clusters, evolutions, files, main_job, propagators, reduced_model, studies
 from benchmarks.measure import yardstick
 from qtrajfw.api import allotted_cores
 
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "main": main_job.run,
     "propagators": propagators.run,
     "evolutions": evolutions.run,
+    "full": reduced_model.run,
     "sweep": studies.sweep,
     "paper": studies.paper,
     "fit": studies.fit,
@@ -35,6 +36,7 @@ def main() -> None:
             print(f"\n== {name}", flush=True)
             folder = (arguments.keep or Path(scratch)).absolute() / name
             folder.mkdir(parents=True)
+            os.environ["XDG_CACHE_HOME"] = str(folder / "cache")  # each starts with none
             BENCHMARKS[name](folder)
 
 

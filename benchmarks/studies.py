@@ -16,7 +16,7 @@ def sweep(folder: Path) -> None:
 
 
 def paper(folder: Path) -> None:
-    report("all eight figures", command(folder, "paper", "paper", module=_TOOLS), 12_000_000)
+    report("all nine figures", command(folder, "paper", "paper", module=_TOOLS), 12_000_000)
 
 
 def fit(folder: Path) -> None:
@@ -26,3 +26,5 @@ def fit(folder: Path) -> None:
         8_000_000,
     )
     report("gamma", command(folder, "fit", "gamma", "--states", "1S", module=_TOOLS))
+    with_jumps = ("fit", "full", "evolution=full", "--gamma", "-4", "0", "9")
+    report("gamma, with jumps", command(folder, *with_jumps, module=_TOOLS))

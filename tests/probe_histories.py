@@ -28,3 +28,10 @@ PROBES = {
     "twice": np.maximum(cooling(0.37, 2), bump(0.28, 3.8, 1.0)),
     "late_twice": np.maximum(bump(0.29, 1.8, 0.7), bump(0.27, 4.4, 0.9)),
 }
+ENTER_LATE_OR_TWICE = ("late", "very_late", "twice", "late_twice")
+
+
+def crowd(count, seed=0):
+    """Ordinary histories, among which the probes can hide."""
+    random = np.random.default_rng(seed)
+    return [cooling(T0, life) for T0, life in random.uniform((0.2, 2), (0.45, 12), (count, 2))]

@@ -1,6 +1,6 @@
 name: full
 target_error: null # add paths until the 1S, 2S and 3S R_AA have this error at every point
-tolerance: 0.06    # relative: on each path, a coarser model must come this close to the result
+tolerance: 0.02    # relative: the error that each path may have
 directions: 40     # of the model to start from
 refinements: 2     # how often it may train a finer model, before it refuses
 kappa_range: null  # [low, high]: train one model for all kappa / T^3 in it; sweeps and fits set it

@@ -6,6 +6,7 @@ from typing import Any
 
 from qtrajfw import registry
 from qtrajfw.config.search import GROUPS
+from qtrajfw.config.stored import completed_config
 from qtrajfw.config.typed import build, build_option
 from qtrajfw.errors import InputError, require_number
 from qtrajfw.geometry.glauber import Collision
@@ -79,7 +80,7 @@ def settings_of(config: Mapping[str, Any]) -> Settings:
     option = {group: build_option(group, config[group]) for group in GROUPS}
     pair = Pair(top.mass, top.alpha_s, build(Lattice, "lattice", config["lattice"]))
     collision = build(Collision, "collision", config["collision"])
-    sampling = build(Sampling, "sampling", config["sampling"])
+    sampling = build(Sampling, "sampling", completed_config(config)["sampling"])
     return Settings(
         dynamics=Dynamics(pair, option.pop("order"), kappa_of(top.kappa), top.gamma),
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),

@@ -21,12 +21,12 @@ _DEPTHS = np.linspace(0, 4.8, 300)  # sqrt(-log(1 - quantile)), in which the rad
 class Sampling:
     """dN/dpT ~ pT / (pT^2 + `mass`^2)^2 (GeV), with the rapidity uniform in |y| <= `y_max`.
 
-    The `method` is `random`, or `sobol`, which runs use unless they are told otherwise.
+    The `method` is `sobol`, or `random` for independent paths.
     """
 
     mass: float = 10.0
     y_max: float = 0.0
-    method: str = "random"  # what a stored config without this key means
+    method: str = "sobol"
 
     def __post_init__(self) -> None:
         require_number("sampling.mass", self.mass, above=0)

@@ -58,7 +58,7 @@ class Recording:
 
 
 def meanwhile(task: Callable[[], object]) -> None:
-    """Start on what would be done later anyway. If it fails, it fails again then, and is reported."""
+    """Start on what is done later anyway. If it fails, it fails again then, and is reported."""
 
     def quietly() -> None:
         with suppress(Exception):

@@ -1,4 +1,4 @@
-"""The eight figures of arXiv:2205.10289, and a ninth with jumps, from the presets in conf/experiment."""
+"""The eight figures of arXiv:2205.10289, and a ninth with jumps, from the presets."""
 
 import hashlib
 import json

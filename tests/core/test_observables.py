@@ -50,10 +50,11 @@ def test_v2_recovers_a_known_modulation(result):
 
 
 @pytest.mark.parametrize("table", ["raa_pt", "double_ratio_centrality", "v2_centrality", "raa_y"])
-def test_errors_match_a_bootstrap_over_paths(result, table):
+def test_errors_of_independent_paths_match_a_bootstrap(result, table):
     from qtrajfw.config.settings import analysis_of
     from qtrajfw.observables.tables import all_tables
 
+    result = replace(result, scramble=None)
     coarse = {"bins": {"pt": [0, 8, 30], "y": [0, 2, 4], "centrality": [0, 40, 90]}}
     analysis, random, size = (
         analysis_of(result.config | coarse),

@@ -24,7 +24,7 @@ class FullEvolution(Evolution):
     """The full equation on every path, with no sampling of jumps, through a trained model."""
 
     target_error: float | None = None
-    tolerance: float = 0.06
+    tolerance: float = 0.02
     directions: int = 40
     refinements: int = 2
     kappa_range: list[float] | None = None
@@ -35,7 +35,7 @@ class FullEvolution(Evolution):
     def __post_init__(self) -> None:
         if self.target_error is not None:
             require_number("evolution.target_error", self.target_error, above=0)
-        require_number("evolution.tolerance", self.tolerance, at_least=1e-4, at_most=0.15)
+        require_number("evolution.tolerance", self.tolerance, at_least=1e-4, at_most=0.1)
         require_number("evolution.directions", self.directions, at_least=2, at_most=256)
         require_number("evolution.refinements", self.refinements, at_least=0, at_most=3)
         require_number("evolution.cache_gb", self.cache_gb, at_least=0)

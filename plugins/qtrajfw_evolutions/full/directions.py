@@ -2,6 +2,7 @@
 its states can see."""
 
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -29,19 +30,21 @@ def find_directions(
     space: Space, lessons: Sequence[Lesson], count: int, spread: Spread
 ) -> Iterator[Directions]:
     """Balanced truncation, for each start."""
-    climbers = [Climber(space, *lesson, spread) for lesson in lessons]
-    runs = [(one, c) for one, (_, own) in zip(climbers, lessons, strict=True) for c in own]
+    climbers, courses = list[Climber](), list[Course]()
+    for dynamics, own in lessons:
+        climbers += [Climber(space, dynamics, own, spread)] * len(own)
+        courses += own
+
+    def evolved(states: list[Array], backward: bool) -> Array:
+        return _usual(list(spread(_snapshots, climbers, courses, states, repeat(backward))))
+
     for start in range(len(space.network.starts)):
         observables = [row for row in space.observables(start) if row.any()]
         if not observables:
             yield Directions(*np.zeros((2, 0, space.edge.size), np.float32))
             continue
-        forward = [(*run, space.initial([start], run[1].entry), False) for run in runs]
-        backward = [(*run, one, True) for run in runs for one in observables]
-        reached, seen = (
-            _usual(list(spread(_snapshots, *zip(*tasks, strict=True))))
-            for tasks in (forward, backward)
-        )
+        reached = evolved([space.initial([start], course.entry) for course in courses], False)
+        seen = np.concatenate([evolved([one] * len(courses), True) for one in observables])
         yield _balanced(reached, seen, count)
 
 
@@ -75,7 +78,7 @@ def _balanced(reached: Array, seen: Array, count: int) -> Directions:
     span = np.linalg.qr(seen @ (sketch @ reached).T)[0]
     span = np.linalg.qr(reached @ (span.T @ seen).T)[0]
     left, singular, right = np.linalg.svd((seen @ (span.T @ reached).T).astype(float), False)
-    keep = min(count, np.count_nonzero(singular > _NOISE * singular[0]))
+    keep = min(count, int(np.count_nonzero(singular > _NOISE * singular[0])))
     scale = 1 / np.sqrt(singular[:keep, None])
     lift = (scale * right[:keep] @ span.T).astype(np.float32) @ reached
     restrict = ((scale * left[:, :keep].T).astype(np.float32) @ seen).astype(float)

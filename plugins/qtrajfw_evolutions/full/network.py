@@ -80,6 +80,7 @@ class Network:
     that jumps lead to. The later blocks hold exactly what jumps add."""
 
     def __init__(self, terms: Terms, starts: Sequence[Start], l_max: int) -> None:
+        l_max += max(0, *(start.sector.ell - 1 for start in starts))  # the cuts are set for l <= 1
         self.terms, self.starts, self.l_max = terms, starts, l_max
         self.sectors = [start.sector for start in starts]
         block_of: dict[Sector, int] = {}

@@ -14,6 +14,7 @@ from qtrajfw.api import (
     Exposure,
     Floats,
     Ints,
+    Kappa,
     Problem,
     require_memory,
     say,
@@ -22,7 +23,7 @@ from qtrajfw_evolutions.density import Array
 from qtrajfw_evolutions.full.courses import Courses, Reach
 from qtrajfw_evolutions.full.directions import Directions, find_directions
 from qtrajfw_evolutions.full.fingerprint import fingerprint
-from qtrajfw_evolutions.full.grade import LONG_STEP, Depth, Grade
+from qtrajfw_evolutions.full.grade import DEPTHS, LONG_STEP, Depth, Grade
 from qtrajfw_evolutions.full.model import Model
 from qtrajfw_evolutions.full.network import Network, Terms
 from qtrajfw_evolutions.full.radial import reduce_radially
@@ -46,15 +47,19 @@ class Trainer:
         kappa_range: Sequence[float] | None = None,
         gamma_range: Sequence[float] | None = None,
     ) -> None:
-        self._dynamics, self._starts = own, _ = problem.dynamics, problem.starts
+        own = self._dynamics = problem.dynamics
+        self._starts = problem.starts
         self._T_f, self._peak = problem.pilot.T_f, problem.pilot.peak
         self._reach, self._directions, self._cache = Reach.of(problem.pilot), directions, cache
         self._ranges = bool(kappa_range) + bool(gamma_range)
-        kappas = [ConstantKappa(k) for k in _ends_and_middle(kappa_range)] or [own.kappa]
+        kappas = list[Kappa](map(ConstantKappa, _ends_and_middle(kappa_range))) or [own.kappa]
         gammas = _ends_and_middle(gamma_range) or [own.gamma]
         self._family = [replace(own, kappa=k, gamma=g) for k, g in product(kappas, gammas)]
         self._corners = np.arange(len(self._family)).reshape(len(kappas), -1)[::2, ::2].ravel()
         self._models: dict[int, Model] = {}
+
+    def has_jumps(self) -> bool:
+        return bool(Network(self._terms, self._starts, DEPTHS[0].l_max).links)
 
     def model(self, number: int, threads: int) -> Model:
         if number not in self._models:

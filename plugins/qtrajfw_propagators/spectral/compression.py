@@ -1,5 +1,7 @@
 """Balanced truncation: the dozen directions that both the start reaches and the end can see."""
 
+from typing import Any
+
 import numpy as np
 
 from qtrajfw.api import Complexes, Floats, Plan, StepTable
@@ -14,7 +16,7 @@ class CompressedTable(StepTable):
     def __init__(self, full: StepTable, restrict: Complexes, lift: Complexes, kind: type) -> None:
         super().__init__()
         self._full, self.restrict, self.lift = full, restrict, lift
-        self.kind = kind
+        self.kind: np.dtype[Any] = np.dtype(kind)
 
     def drift(self, u: Complexes, duration: Floats) -> Complexes:
         return self._full.drift(u @ self.lift, duration) @ self.restrict

@@ -53,7 +53,7 @@ def test_the_sample_parameters_give_qtrajs_result(capsys):
 
 
 def test_export_and_the_two_ways_back():
-    original = run("paths=360 sampling.y_max=2", directory="run")
+    original = run("paths=360 sampling.y_max=2 sampling.method=random", directory="run")
     tool("export", "run", "out")
     for name in ("datafile.gz", "datafile-avg.gz"):
         tool("import", f"out/{name}", name, *QUIET)

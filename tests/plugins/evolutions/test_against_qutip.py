@@ -8,7 +8,8 @@ import pytest
 import qutip
 
 from qtrajfw import api
-from qtrajfw_evolutions.blocks import BlockEquation, as_hermitian, as_real
+from qtrajfw_evolutions.blocks import BlockEquation
+from qtrajfw_evolutions.density import as_hermitian, as_real
 from qtrajfw_evolutions.jumps.plain import plain_trajectories
 from qtrajfw_evolutions.jumps.streams import derive
 from support import dense, dynamics_of
