@@ -13,6 +13,7 @@ from qtrajfw_evolutions.full.stairs import Course, Stair, step_length
 
 _STEEPNESSES = (4.0, 3.0, 2.5, 2.0, 1.5, 1.0, 0.0, -1.5, -4.0)
 _SHORTEST_LIFE = 4.0  # 1/GeV
+_LEEWAY = 1.1
 _KINDS = ("late", "brief", "cooling", "twice", "level")
 _BRIEF_STEPS, _BRIEF_STEP = 8, 0.1  # of a course that ends soon
 
@@ -44,6 +45,18 @@ class Reach(NamedTuple):
         flat_enough = (s for s in _STEEPNESSES if life * np.average(T**3, weights=T**-s) >= dose)
         return cls(pilot.T_f, hottest, round(onset, 2), life, next(flat_enough, _STEEPNESSES[-1]))
 
+    def covering(self, exposure: Exposure) -> Reach:
+        """This one, or a wider one if a path is clearly hotter or lasts clearly longer."""
+        end = exposure.last.max(initial=0)
+        if exposure.peak < _LEEWAY * self.hottest and end < self.onset + _LEEWAY * self.life:
+            return self
+        other = Reach.of(exposure)
+        return self._replace(
+            hottest=max(self.hottest, other.hottest),
+            life=max(self.life, _rounded_up(end - self.onset, 1.15)),
+            steepness=min(self.steepness, other.steepness),
+        )
+
     def temperatures(self, rise: float) -> Floats:
         """The middles of stairs that are at most `rise` high in log T."""
         count = max(int(np.ceil(np.log(self.hottest / self.coolest) / rise)), 2)
@@ -66,11 +79,13 @@ class Courses:
         _, _, onset, life, steepness = self._reach
         return Course(onset, self._cooling(len(self._T) - 1, 0.85 * life, steepness - 0.7))
 
-    def reheated(self) -> Course:
-        """Enters late, and twice."""
-        (_, _, onset, life, _), top = self._reach, (len(self._T) - 1) // 2
-        bump = self._bump(top, 0.2 * life)
-        return Course(onset + 0.3 * life, [*bump, Stair(0.0, 0.15 * life), *bump])
+    def reheated(self, number: int) -> Course:
+        """Enters late, and twice. Neighbouring numbers differ, and so have other blind spots."""
+        (_, _, onset, life, _), top = self._reach, len(self._T) - 1
+        mild, hot = self._bump(top // 2, 0.2 * life), self._bump(round(0.8 * top), 0.2 * life)
+        if number % 2:
+            return Course(onset + 0.35 * life, [*hot, Stair(0.0, 0.1 * life), *mild])
+        return Course(onset + 0.2 * life, [*mild, Stair(0.0, 0.15 * life), *hot])
 
     def hot(self, number: int, count: int, random: np.random.Generator) -> Course:
         """Like the hottest paths, and ever shorter. They are the hardest to follow."""

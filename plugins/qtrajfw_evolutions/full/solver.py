@@ -7,10 +7,7 @@ import numpy as np
 
 from qtrajfw.api import (
     HBARC,
-    STATES,
-    Bools,
     Exposure,
-    Floats,
     InputError,
     Ints,
     Problem,
@@ -18,17 +15,17 @@ from qtrajfw.api import (
     Solver,
     Tally,
     Ticket,
+    warn,
 )
+from qtrajfw_evolutions.full.echo import ECHO_WARNING, meets_echo
+from qtrajfw_evolutions.full.gains import Gains
 from qtrajfw_evolutions.full.model import Model
 from qtrajfw_evolutions.full.training import Trainer
 
-_SMALL_SURVIVAL = 0.025  # the tolerance is relative to the survival plus this
-_SLACK = 3  # two models differ by about this many times the finer one's error
-# Two poor models must not pass just because the gain is small beside the survival.
-_SHARE_OF_GAIN, _NEGLIGIBLE_GAIN = 0.15, 1e-4
 # Paths for which a slower method still costs less than the next training
 _IN_BLOCKS_PER_RUN, _IN_BLOCKS_PER_BATCH, _UNREDUCED_PER_RUN = 40, 4, 6
 _TOO_FEW_FOR_DIRECTIONS, _EXTREMES = 16, 3
+_ECHO_GRADES = (1, 2, 3)
 # An unstable model overflows to inf or nan, which agree with nothing.
 _quietly = np.errstate(over="ignore", invalid="ignore")
 
@@ -55,6 +52,7 @@ class FullSolver(Solver):
     ) -> None:
         self.batch_paths = propagator.batch_paths
         self._paths, self._tolerance, self._rungs = problem.paths, tolerance, rungs
+        self._pair = problem.dynamics.pair
         self._no_jumps = propagator.no_jump_solver(problem)
         self._has_jumps = rungs[-1].trainer.has_jumps()
         if self._has_jumps and problem.pilot.last.any():
@@ -64,10 +62,10 @@ class FullSolver(Solver):
     def _first_rung(self, problem: Problem) -> int:
         """The lowest that covers most of the pilot. It is trained here, and not on each worker."""
         pilot, met = problem.pilot, np.flatnonzero(problem.pilot.last > 0)
-        no_jumps = self._no_jumps(pilot)[met]
+        gains = Gains(self._no_jumps(pilot), self._tolerance)
         for number, rung in enumerate(self._rungs):
             coarse, fine = (m.in_directions(pilot, met) for m in rung.models(problem.cores))
-            doubted = met[~self._agree(coarse, fine, no_jumps, _SLACK)]
+            doubted = gains.settle(met, coarse, fine, room=0)
             # A few may be the medium's extremes, which no path quite reaches.
             if (len(doubted) - _EXTREMES) * problem.paths / len(pilot) <= _IN_BLOCKS_PER_RUN:
                 return number
@@ -76,47 +74,53 @@ class FullSolver(Solver):
     @_quietly
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:
         no_jumps = self._no_jumps(exposure)
-        pending = np.flatnonzero((exposure.last > 0) & self._has_jumps)
-        gain, error = np.zeros((2, len(exposure), len(STATES)))
-
-        def settle(coarse: Floats, fine: Floats, room: float) -> Floats:
-            """Keeps what the two agree on, and returns the rest of `fine`. They must agree closely
-            if a slower method has `room` for all the paths on which they do not."""
-            nonlocal pending
-            agree = self._agree(coarse, fine, no_jumps[pending], slack=1)
-            if np.count_nonzero(~agree) > room:
-                agree = self._agree(coarse, fine, no_jumps[pending], _SLACK)
-            settled, pending = pending[agree], pending[~agree]
-            gain[settled], error[settled] = fine[agree], np.abs(fine - coarse)[agree]
-            return fine[~agree]
-
+        gains = Gains(no_jumps, self._tolerance)
+        rungs = [Rung(trainer.covering(exposure), grade) for trainer, grade in self._rungs]
         share = len(exposure) / max(self._paths, len(exposure))
-        in_blocks, unreduced = _IN_BLOCKS_PER_RUN * share, _UNREDUCED_PER_RUN * share
-        for rung in self._rungs:
-            if len(pending) and self._paths > _TOO_FEW_FOR_DIRECTIONS:
-                coarse, fine = (model.in_directions(exposure, pending) for model in rung.models())
-                settle(coarse, fine, in_blocks)
-            if 0 < len(pending) <= max(in_blocks, _IN_BLOCKS_PER_BATCH):
-                coarse, fine = (model.in_blocks(exposure, pending) for model in rung.models())
-                settle(coarse, fine, unreduced)
-            if len(pending) <= unreduced:
-                break
-        if 0 < len(pending) <= max(unreduced, 1):
-            trainer, top = self._rungs[-1]
-            coarse = trainer.unreduced(0, exposure, pending)
-            for grade in range(1, top + 1):
-                if len(pending):
-                    coarse = settle(coarse, trainer.unreduced(grade, exposure, pending), room=0)
+        pending = np.flatnonzero((exposure.last > 0) & self._has_jumps)
+        room = max(_UNREDUCED_PER_RUN * share, 1)
+
+        if len(echoes := pending[meets_echo(exposure, self._pair)[pending]]):
+            warn(ECHO_WARNING)
+            if len(echoes) <= room:  # the echo's waves are too fast for the basis of grade 0
+                _unreduced(gains, rungs[-1].trainer, exposure, echoes, _ECHO_GRADES)
+                pending = np.setdiff1d(pending, echoes)
+        pending = self._reduced(gains, rungs, exposure, pending, share)
+        if len(pending) <= room:
+            trainer, top = rungs[-1]
+            pending = _unreduced(gains, trainer, exposure, pending, range(top + 1))
         if len(pending):
             raise _refusal(exposure, pending, len(exposure))
-        return Tally(no_jumps=no_jumps, gain=gain, truncation=error)
+        return Tally(no_jumps=no_jumps, gain=gains.value, truncation=gains.error)
 
-    def _agree(self, coarse: Floats, fine: Floats, no_jumps: Floats, slack: float) -> Bools:
-        allowed = np.minimum(
-            slack * self._tolerance * (no_jumps + fine + _SMALL_SURVIVAL),
-            _SHARE_OF_GAIN * fine + _NEGLIGIBLE_GAIN,
-        )
-        return np.asarray((np.abs(fine - coarse) < allowed).all(axis=1))
+    def _reduced(
+        self, gains: Gains, rungs: Sequence[Rung], exposure: Exposure, pending: Ints, share: float
+    ) -> Ints:
+        """Returns the paths that are left. The batch is this `share` of the run."""
+        in_blocks, unreduced = _IN_BLOCKS_PER_RUN * share, _UNREDUCED_PER_RUN * share
+        for rung in rungs:
+            if len(pending) and self._paths > _TOO_FEW_FOR_DIRECTIONS:
+                coarse, fine = (model.in_directions(exposure, pending) for model in rung.models())
+                pending = gains.settle(pending, coarse, fine, in_blocks)
+            if 0 < len(pending) <= max(in_blocks, _IN_BLOCKS_PER_BATCH):
+                coarse, fine = (model.in_blocks(exposure, pending) for model in rung.models())
+                pending = gains.settle(pending, coarse, fine, unreduced)
+            if len(pending) <= unreduced:
+                break
+        return pending
+
+
+def _unreduced(
+    gains: Gains, trainer: Trainer, exposure: Exposure, pending: Ints, grades: Sequence[int]
+) -> Ints:
+    for grade in grades:
+        if len(pending):
+            fine = trainer.unreduced(grade, exposure, pending)
+            if grade == grades[0]:
+                gains.value[pending] = fine
+            else:
+                pending = gains.settle(pending, gains.value[pending], fine, room=0)
+    return pending
 
 
 def _refusal(exposure: Exposure, doubted: Ints, tried: int) -> InputError:

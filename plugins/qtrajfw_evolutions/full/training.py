@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -46,17 +46,34 @@ class Trainer:
         cache: Cache,
         kappa_range: Sequence[float] | None = None,
         gamma_range: Sequence[float] | None = None,
+        reach: Reach | None = None,
     ) -> None:
         own = self._dynamics = problem.dynamics
         self._starts = problem.starts
         self._T_f, self._peak = problem.pilot.T_f, problem.pilot.peak
-        self._reach, self._directions, self._cache = Reach.of(problem.pilot), directions, cache
+        self._reach, self._directions, self._cache = (
+            reach or Reach.of(problem.pilot),
+            directions,
+            cache,
+        )
         self._ranges = bool(kappa_range) + bool(gamma_range)
         kappas = list[Kappa](map(ConstantKappa, _ends_and_middle(kappa_range))) or [own.kappa]
         gammas = _ends_and_middle(gamma_range) or [own.gamma]
         self._family = [replace(own, kappa=k, gamma=g) for k, g in product(kappas, gammas)]
         self._corners = np.arange(len(self._family)).reshape(len(kappas), -1)[::2, ::2].ravel()
         self._models: dict[int, Model] = {}
+        self._with_reach = partial(Trainer, problem, directions, cache, kappa_range, gamma_range)
+        self._wider: dict[Reach, Trainer] = {}
+
+    def covering(self, exposure: Exposure) -> "Trainer":
+        """This one, unless a path lies beyond its reach. There all of its models could be wrong in
+        the same way."""
+        reach = self._reach.covering(exposure)
+        if reach == self._reach:
+            return self
+        if reach not in self._wider:
+            self._wider[reach] = self._with_reach(reach=reach)
+        return self._wider[reach]
 
     def has_jumps(self) -> bool:
         return bool(Network(self._terms, self._starts, DEPTHS[0].l_max).links)
@@ -102,7 +119,7 @@ class Trainer:
             own = self._grade(grade.number, depth)  # each takes the steps that it needs
             if index in self._corners:
                 courses = Courses(self._reach, _COARSE_RISE, own.radial_step)
-                broad.append((dynamics, [courses.longest(), courses.reheated()]))
+                broad.append((dynamics, [courses.longest(), courses.reheated(grade.number)]))
             hot, varied = (
                 Courses(self._reach, _FINE_RISE, h) for h in (own.hot_step, own.varied_step)
             )

@@ -27,7 +27,7 @@ def test_figure_1_has_the_closed_form_widths():
 @pytest.mark.slow
 def test_the_papers_statements():
     tool("paper", "out", "paths=12000")
-    assert len(list(Path("out").glob("figure[1-8].p*"))) == 16 and len(tracked_runs()[1]) == 33
+    assert len(list(Path("out").glob("figure[1-9].p*"))) == 18 and len(tracked_runs()[1]) == 38
 
     top = pick(rows_of("out/figure2.csv"), row="1", band="kappa")
     lo, nlo = (column(pick(top, preset=preset)) for preset in ("averaged_lo", "averaged_nlo"))
@@ -45,6 +45,12 @@ def test_the_papers_statements():
     ]
     kappa, gamma = (column(rows, "high") - column(rows, "low") for rows in bands)
     assert (gamma > kappa).all()
+
+    without, jumps = (
+        column(pick(rows_of(f"out/figure{n}.csv"), table="raa_npart", band="kappa")) for n in (4, 9)
+    )
+    assert (jumps > without)[:30].all()
+    assert "gamma=-1.75" in " ".join(name for name in tracked_runs()[1] if "averaged_jumps" in name)
 
 
 def pseudo_data(truth, paths):

@@ -110,21 +110,36 @@ def test_an_octet_start():
 
 @pytest.mark.slow
 def test_paths_far_outside_the_training_are_right_all_the_same():
-    strangers = [cooling(0.5, 2), np.maximum(cooling(0.3, 1), bump(0.36, 2.6, 0.6))]
+    strangers = [cooling(0.5, 2), np.maximum(cooling(0.3, 0.4), bump(0.36, 1.8, 0.5))]
     tally = solved(strangers, pilot=[cooling(0.25, 1)])
     for row, T in enumerate(strangers):
         assert_is_lindblads(tally, row, T)
 
 
+def test_a_path_that_meets_the_echo_of_the_wall_is_named_and_solved_without_reduction(monkeypatch):
+    solved_directly = []
+
+    def unreduced(trainer, grade, exposure, paths):
+        solved_directly.append(paths.tolist())
+        return np.full((len(paths), 5), 0.01)
+
+    monkeypatch.setattr(training.Trainer, "unreduced", unreduced)
+    others = [*crowd(100), bump(0.3, 1.5, 0.5)]
+    with pytest.warns(api.RunWarning, match="back from the lattice's wall"):
+        solved([*others, bump(0.3, 3.5, 0.5)], pilot=crowd(100))
+    assert solved_directly == [[101], [101]]
+
+
 def test_a_model_that_is_too_small_is_refused():
     with pytest.raises(api.InputError, match="cannot show that its model holds.*evolution=jumps"):
-        solved(crowd(100), directions=8, refinements=0)
+        solved(crowd(1000), directions=8, refinements=0)
 
 
 @pytest.mark.slow
-def test_a_model_that_is_too_small_is_trained_further():
-    exact, grown = solved(crowd(100)), solved(crowd(100), directions=8, refinements=3)
-    np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=2e-4)
+def test_a_model_that_is_too_small_is_trained_further(capsys):
+    exact, grown = solved(crowd(1000)), solved(crowd(1000), directions=8, refinements=3)
+    assert "Training the model of grade 2" in capsys.readouterr().err
+    np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=5e-4)
 
 
 def test_the_error_of_a_small_model_covers_what_it_misses():

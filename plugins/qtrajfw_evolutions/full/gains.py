@@ -1,0 +1,32 @@
+"""What jumps add on each path of a batch, and whether two models agree on it."""
+
+import numpy as np
+
+from qtrajfw.api import Floats, Ints
+
+_SMALL_SURVIVAL = 0.025  # the tolerance is relative to the survival plus this
+_SLACK = 3  # two models differ by about this many times the finer one's error
+# Two poor models must not pass just because the gain is small beside the survival.
+_SHARE_OF_GAIN, _NEGLIGIBLE_GAIN = 0.15, 1e-4
+
+
+class Gains:
+    """`value` and `error` are arrays [path, state]: the finest result so far, and how far the
+    coarser one was from it."""
+
+    def __init__(self, no_jumps: Floats, tolerance: float) -> None:
+        self._no_jumps, self._tolerance = no_jumps, tolerance
+        self.value, self.error = np.zeros((2, *no_jumps.shape))
+
+    def settle(self, paths: Ints, coarse: Floats, fine: Floats, room: float) -> Ints:
+        """Returns the paths on which the two differ. They must agree closely if a slower method
+        has `room` for all the paths on which they do not."""
+        difference = np.abs(fine - coarse)
+        self.value[paths], self.error[paths] = fine, difference
+        closely = self._tolerance * (self._no_jumps[paths] + fine + _SMALL_SURVIVAL)
+        for slack in (1, _SLACK):
+            allowed = np.minimum(slack * closely, _SHARE_OF_GAIN * fine + _NEGLIGIBLE_GAIN)
+            doubted = paths[~(difference < allowed).all(axis=1)]
+            if len(doubted) <= room:
+                break
+        return doubted
