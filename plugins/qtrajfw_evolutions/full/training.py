@@ -88,6 +88,8 @@ class Trainer:
         """The gains in the eigenstates of a grade: it needs no training, but seconds a path."""
         grade = self._grade(number, max(self._depths))
         space = self._eigenstates(grade, map)
+        # Among eigenstates a stair costs as much as several steps, so there are fewer.
+        grade = grade._replace(direct_rise=np.sqrt(grade.direct_rise / 10))
         return path_gains(space, self._dynamics, grade, exposure, paths)
 
     def _grade(self, number: int, depth: Depth) -> Grade:
