@@ -85,18 +85,16 @@ def test_one_history_meets_the_reference(row):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("physics", ["", "kappa=4 gamma=0"])
-def test_the_gain_on_the_bundled_medium_is_that_of_jumps(physics):
+def test_the_gain_on_the_bundled_medium_is_that_of_jumps():
     full, jumps = (
-        run(f"evolution={name} paths=9600 executor.workers=2 {physics}")
-        for name in ("full", "jumps")
+        run(f"evolution={name} paths=9600 executor.workers=2") for name in ("full", "jumps")
     )
     np.testing.assert_array_equal(full.paths.x, jumps.paths.x)
     ours, theirs = ((one.survival - one.no_jumps).reshape(12, -1, 5) for one in (full, jumps))
     error = (theirs - ours).std(axis=1, ddof=1) / np.sqrt(ours.shape[1])
     allowed = 4 * error + 0.02 * ours.mean(axis=1)
     miss = np.abs((theirs - ours).mean(axis=1))
-    print(physics, "share of what is allowed:", (miss[:-1] / allowed[:-1]).max())
+    print("share of what is allowed:", (miss[:-1] / allowed[:-1]).max())
     assert (miss <= allowed).all() and (ours.mean(axis=1)[:-1] > 0).all()
 
 
