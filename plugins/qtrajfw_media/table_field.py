@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qtrajfw.api import Conditions, Field, Floats, InputError, Table
+from qtrajfw.api import Conditions, Field, Floats, InputError, Ints, Table
 
 _LONGEST_INTERVAL = 0.11  # fm: a path crosses a fraction of a cell between two samples
 
@@ -87,15 +87,16 @@ def _multilinear(values: NDArray[Any], indices: list[Floats]) -> Floats:
         corner = corner + stride * below
         if size > 1:
             cells.append((stride, index - below))
+    return _blended(values.ravel(), corner, cells)
 
-    def blend(offset: int, axis: int) -> Floats:
-        if axis == len(cells):
-            return np.asarray(values.ravel()[offset:].take(corner), dtype=float)
-        stride, share = cells[axis]
-        low = blend(offset, axis + 1)
-        return np.asarray(low + share * (blend(offset + stride, axis + 1) - low))
 
-    return blend(0, 0)
+def _blended(values: NDArray[Any], corner: Ints, cells: list[tuple[int, Floats]]) -> Floats:
+    """`cells` has each axis's stride, and the share of the way across its cell."""
+    if not cells:
+        return np.asarray(values.take(corner), dtype=float)
+    (stride, share), *inner = cells
+    low = _blended(values, corner, inner)
+    return np.asarray(low + share * (_blended(values[stride:], corner, inner) - low))
 
 
 def _fractional_index(values: Floats, axis: Floats) -> Floats:

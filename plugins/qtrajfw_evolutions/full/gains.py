@@ -5,7 +5,7 @@ import numpy as np
 from qtrajfw.api import Floats, Ints
 
 _SMALL_SURVIVAL = 0.025  # the tolerance is relative to the survival plus this
-_SLACK = 3  # two models differ by about this many times the finer one's error
+_SLACK = 4  # two models differ by about this many times the finer one's error
 # Two poor models must not pass just because the gain is small beside the survival.
 _SHARE_OF_GAIN, _NEGLIGIBLE_GAIN = 0.15, 1e-4
 

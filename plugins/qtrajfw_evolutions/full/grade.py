@@ -43,17 +43,19 @@ class Grade(NamedTuple):
         """Grade 1 is the first that gives results. It has these `directions`, or more at a great
         `depth`, or if it serves one or two `ranges` of kappa and gamma."""
         growth, breadth = _GROWTH ** (number - 1), 1 + ranges / 2
+        # At a great depth, a model with few directions is so erratic that it is no use as a check.
+        richness = growth ** (depth.steps**-0.5)
         return cls(
             number,
             l_max=depth.l_max + number * max(2, depth.l_max // 3),
             states=round(Eigenbasis.natural_size(pair) * growth),
             radial_step=1.2 / (depth.steps * growth) ** 0.5,
             radial_states=round(15 * growth**0.7 * breadth**0.3 * depth.steps**0.12),
-            hot_courses=math.ceil(3.9 * growth / breadth),
+            hot_courses=math.ceil(3.9 * richness / breadth),
             hot_step=LONG_STEP / depth.steps**1.5 / growth**0.3,
             varied_courses=round(12 * growth * breadth**1.5),
             varied_step=LONG_STEP / depth.steps**0.7 / growth**0.5,
-            directions=int(directions * growth * breadth**0.7 * depth.steps**0.37),
+            directions=int(directions * richness * breadth**0.7 * depth.steps**0.47),
             pace=Pace(6 + number, 0.35 / growth**0.5, 1e-3 / growth**2),
             direct_step=0.25 / depth.steps / growth,
             direct_rise=0.03 / growth,
