@@ -15,6 +15,7 @@ from qtrajfw.api import (
     Solver,
     Tally,
     Ticket,
+    say,
     warn,
 )
 from qtrajfw_evolutions.full.echo import ECHO_WARNING, meets_echo
@@ -78,7 +79,7 @@ class FullSolver(Solver):
         rungs = [Rung(trainer.covering(exposure), grade) for trainer, grade in self._rungs]
         share = len(exposure) / max(self._paths, len(exposure))
         pending = np.flatnonzero((exposure.last > 0) & self._has_jumps)
-        room = max(_UNREDUCED_PER_RUN * share, 1)
+        room = _UNREDUCED_PER_RUN * share
 
         if len(echoes := pending[meets_echo(exposure, self._pair)[pending]]):
             warn(ECHO_WARNING)
@@ -86,7 +87,7 @@ class FullSolver(Solver):
                 _unreduced(gains, rungs[-1].trainer, exposure, echoes, _ECHO_GRADES)
                 pending = np.setdiff1d(pending, echoes)
         pending = self._reduced(gains, rungs, exposure, pending, share)
-        if len(pending) <= room:
+        if len(pending) <= max(room, 1):
             trainer, top = rungs[-1]
             pending = _unreduced(gains, trainer, exposure, pending, range(top + 1))
         if len(pending):
@@ -115,6 +116,7 @@ def _unreduced(
 ) -> Ints:
     for grade in grades:
         if len(pending):
+            say(f"Solving {len(pending)} of the paths with no reduction, at grade {grade}")
             fine = trainer.unreduced(grade, exposure, pending)
             if grade == grades[0]:
                 gains.value[pending] = fine
