@@ -79,9 +79,10 @@ class Courses:
         _, _, onset, life, steepness = self._reach
         return Course(onset, self._cooling(len(self._T) - 1, 0.85 * life, steepness - 0.7))
 
-    def reheated(self, number: int) -> Course:
+    def reheated(self, number: int, longest: float) -> Course:
         """Enters late, and twice. Neighbouring numbers differ, and so have other blind spots."""
         (_, _, onset, life, _), top = self._reach, len(self._T) - 1
+        life = min(life, longest)
         mild, hot = self._bump(top // 2, 0.2 * life), self._bump(round(0.8 * top), 0.2 * life)
         if number % 2:
             return Course(onset + 0.35 * life, [*hot, Stair(0.0, 0.1 * life), *mild])

@@ -19,8 +19,12 @@ ECHO_WARNING = (
 )
 
 
+def echo_time(pair: Pair) -> float:
+    return pair.lattice.length**2 * pair.mass / (np.pi * Eigenbasis.natural_size(pair))
+
+
 def meets_echo(exposure: Exposure, pair: Pair) -> Bools:
-    round_trip = pair.lattice.length**2 * pair.mass / (np.pi * Eigenbasis.natural_size(pair))
+    round_trip = echo_time(pair)
     path, start, end = exposure.spans
     vacuum = start - np.where(np.diff(path, prepend=-1) == 0, np.roll(end, 1), 0)
     late = (vacuum > _VACUUM * round_trip) & (start > _BEGINS * round_trip)

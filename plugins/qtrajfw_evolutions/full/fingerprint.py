@@ -16,6 +16,7 @@ import numpy as np
 from qtrajfw.api import Color, Dynamics, Eigenbasis, Floats, Operator, Start
 from qtrajfw_evolutions import density
 from qtrajfw_evolutions.density import Array
+from qtrajfw_evolutions.full.echo import echo_time
 from qtrajfw_evolutions.full.network import HIGHEST_L, Terms
 
 
@@ -32,7 +33,7 @@ def _numbers(
     terms: Terms, family: Sequence[Dynamics], starts: Sequence[Start], T: Floats
 ) -> Iterator[Array]:
     pair, ells = family[0].pair, np.arange(HIGHEST_L + 1)
-    yield from (pair.coulomb_states(), np.array(Eigenbasis.natural_size(pair)))
+    yield from (pair.coulomb_states(), np.array([Eigenbasis.natural_size(pair), echo_time(pair)]))
     yield from (np.asarray(array) for start in starts for array in (start.u, start.weights))
     yield from (matrix.bands for matrix in (*terms.hamiltonian, *terms.jump))
     for color in Color:

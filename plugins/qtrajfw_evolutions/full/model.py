@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from qtrajfw.api import STATES, Dynamics, Exposure, Floats, Ints, Pace, StepTable
-from qtrajfw_evolutions.density import Array, as_hermitian
+from qtrajfw_evolutions.density import Array
 from qtrajfw_evolutions.full.directions import Directions
 from qtrajfw_evolutions.full.grade import Grade
 from qtrajfw_evolutions.full.space import Space
@@ -86,15 +86,7 @@ class _Table(StepTable):
         return self.exponentials(self._generators, self._T_f, self._pace, panel).astype("f")
 
     def _generators(self, T: Floats) -> Array:
-        states = self._as_blocks(self._lift)
-        rho, generators = as_hermitian(states).astype(np.complex64), []
-        for hamiltonians, jumps in zip(*self._space.operators(self._dynamics, T), strict=True):
-            half = (-1j * hamiltonians).astype(np.complex64) @ rho  # and its conjugate
-            change = half.real + half.imag + (half.real - half.imag).mT
-            jumped = self._space.jump_map(jumps)
-            change += [jumped(state) for state in states]
-            generators.append(self._restrict @ change.reshape(len(states), -1).T)
-        return np.array(generators, dtype=float)
+        return Directions(self._lift, self._restrict).generators(self._space, self._dynamics, T)
 
     def _as_blocks(self, rows: Array) -> Array:
         return rows.reshape(*rows.shape[:-1], *self._space.edge.shape)

@@ -22,6 +22,7 @@ from qtrajfw.api import (
 from qtrajfw_evolutions.density import Array
 from qtrajfw_evolutions.full.courses import Courses, Reach
 from qtrajfw_evolutions.full.directions import Directions, find_directions
+from qtrajfw_evolutions.full.echo import echo_time
 from qtrajfw_evolutions.full.fingerprint import fingerprint
 from qtrajfw_evolutions.full.grade import DEPTHS, LONG_STEP, Depth, Grade
 from qtrajfw_evolutions.full.model import Model
@@ -121,7 +122,9 @@ class Trainer:
             own = self._grade(grade.number, depth)  # each takes the steps that it needs
             if index in self._corners:
                 courses = Courses(self._reach, _COARSE_RISE, own.radial_step)
-                broad.append((dynamics, [courses.longest(), courses.reheated(grade.number)]))
+                # Where jumps are few, nothing damps the echo, and it would swamp all else.
+                reheated = courses.reheated(grade.number, depth.steps * echo_time(dynamics.pair))
+                broad.append((dynamics, [courses.longest(), reheated]))
             hot, varied = (
                 Courses(self._reach, _FINE_RISE, h) for h in (own.hot_step, own.varied_step)
             )

@@ -170,6 +170,13 @@ def test_paths_that_both_reductions_miss_are_solved_without_them(monkeypatch):
     np.testing.assert_allclose(unreduced.gain, exact.gain, rtol=0.01, atol=2e-5)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("kappa", ["lower", "0.5"])
+def test_a_weak_coupling_needs_no_finer_model(kappa):
+    result = run(f"evolution=full evolution.refinements=0 paths=12000 kappa={kappa}")
+    assert result.truncation.max() < 5e-4 < (result.survival - result.no_jumps).max()
+
+
 def test_an_order_without_channels_has_no_gain():
     class Silent(type(api.create("order", "lo"))):
         def channels(self, pair, bath, color, ell):
