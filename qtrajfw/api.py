@@ -1,6 +1,6 @@
 """All that a plugin or a notebook may import. Names that are not listed here may change."""
 
-from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, warn
+from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, say, warn
 from qtrajfw.files.cache import Cache
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
 from qtrajfw.files.hydro import read_hydro
@@ -44,7 +44,6 @@ from qtrajfw.physics.step_table import StepTable
 from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
 from qtrajfw.registry import create
-from qtrajfw.terminal import say
 
 __all__ = [
     "C_F",

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,6 +15,11 @@ class InputError(ValueError):
 
 class RunWarning(UserWarning):
     """The run goes on, but its user should know this. It is stored with the result."""
+
+
+def say(message: str) -> None:
+    """Tell the user what is going on."""
+    print(message, file=sys.stderr, flush=True)
 
 
 def warn(message: str) -> None:

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qtrajfw.errors import InputError, RunWarning
+from qtrajfw.errors import say as say
 
 if TYPE_CHECKING:
     from qtrajfw.results.result import Result
@@ -51,10 +52,6 @@ def describe(error: BaseException) -> str:
     elif not isinstance(error, InputError | OSError):
         text = f"{type(error).__name__}: {text}"
     return "\n".join([text, *getattr(error, "__notes__", [])])
-
-
-def say(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager

@@ -81,7 +81,7 @@ def test_the_scatter_over_30_seeds_matches_the_errors(evolution):
     tables = [{f.stem: rows_of(f) for f in Path(str(seed)).glob("*.csv")} for seed in range(SEEDS)]
 
     def of(rows, *states):
-        return [row for row in rows if row["state"] in states and row.get("b") != "15.66"]
+        return [row for row in rows if row["state"] in states and str(row.get("b")) != "15.66"]
 
     for name, states in (
         ("raa_npart", ("1S", "2S")),
