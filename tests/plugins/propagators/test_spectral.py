@@ -9,7 +9,10 @@ TOLERANCE = {"atol": 2e-4, "rtol": 5e-3}
 
 def unusual_paths(T_f, tau_med):
     """Paths of the bundled medium: some plain, some that enter it late or twice, some never."""
-    ensemble = api.create("medium", "ahydro").ensemble(api.Conditions(T_f, tau_med))
+    sampling = api.Sampling(method="random")  # these 24,000 hold a rare late entry at 0.25 fm
+    ensemble = api.create("medium", "ahydro").ensemble(
+        api.Conditions(T_f, tau_med, sampling=sampling)
+    )
     histories = api.Histories.join([ensemble.draw(point, 6000, 6000)[1] for point in (1, 4, 7, 10)])
     exposure, curves = api.Exposure(histories, T_f, tau_med), histories.curves()
     stays = np.bincount(exposure.spans.path, minlength=len(exposure))
