@@ -2,17 +2,19 @@
 
 from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, say, warn
 from qtrajfw.files.cache import Cache
+from qtrajfw.files.formats import QTRAJ_T_OFFSET, TABLE_FORMAT, open_unzipped
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
-from qtrajfw.files.hydro import read_hydro
+from qtrajfw.files.layout import Column
 from qtrajfw.files.limits import require_size
 from qtrajfw.files.quantities import TEMPERATURE, temperatures
-from qtrajfw.files.tables import Column, TextTable, read_table
+from qtrajfw.files.tables import TextTable, read_table
 from qtrajfw.files.text import decode, parse_number, read_text
 from qtrajfw.geometry.centrality import Point, centrality_points
 from qtrajfw.geometry.glauber import Collision, Glauber
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.hooks import hookimpl
+from qtrajfw.hydro import read_hydro
 from qtrajfw.interfaces.evolution import (
     TIMELINE_QUANTITIES,
     Evolution,
@@ -25,9 +27,7 @@ from qtrajfw.interfaces.executor import Executor, Workers
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays, FeedDown
 from qtrajfw.interfaces.field import Field, FieldMedium
 from qtrajfw.interfaces.initial import InitialCondition, Start
-from qtrajfw.interfaces.kappa import ConstantKappa, Kappa
 from qtrajfw.interfaces.medium import Conditions, Ensemble, FixedEnsemble, Medium, UniformMedium
-from qtrajfw.interfaces.order import Bath, Channel, Order
 from qtrajfw.interfaces.propagator import LatticeStepper, Problem, Propagator, Stepper, Substitute
 from qtrajfw.interfaces.reader import Reader, ReadOptions, Table
 from qtrajfw.interfaces.tracker import Entry, Metric, Report, Tracker
@@ -36,10 +36,13 @@ from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.eigenbasis import Eigenbasis
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.kappa import ConstantKappa, Kappa
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.operators import Operator, Tridiagonal
+from qtrajfw.physics.order import Bath, Channel, Order
 from qtrajfw.physics.pace import Pace, Plan
 from qtrajfw.physics.pair import STATE_ELLS, STATES, Color, Pair, Sector
+from qtrajfw.physics.polynomials import chebyshev_nodes
 from qtrajfw.physics.step_table import StepTable
 from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
@@ -51,8 +54,10 @@ __all__ = [
     "HOTTEST",
     "N_C",
     "OBSERVED_STATES",
+    "QTRAJ_T_OFFSET",
     "STATES",
     "STATE_ELLS",
+    "TABLE_FORMAT",
     "TEMPERATURE",
     "TIMELINE_QUANTITIES",
     "Bath",
@@ -120,10 +125,12 @@ __all__ = [
     "Workers",
     "allotted_cores",
     "centrality_points",
+    "chebyshev_nodes",
     "create",
     "decode",
     "hookimpl",
     "open_hdf5",
+    "open_unzipped",
     "parse_number",
     "read_dataset",
     "read_hydro",

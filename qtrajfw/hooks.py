@@ -13,12 +13,12 @@ from qtrajfw.interfaces.evolution import Evolution
 from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.feeddown import FeedDown
 from qtrajfw.interfaces.initial import InitialCondition
-from qtrajfw.interfaces.kappa import Kappa
 from qtrajfw.interfaces.medium import Medium
-from qtrajfw.interfaces.order import Order
 from qtrajfw.interfaces.propagator import Propagator
 from qtrajfw.interfaces.reader import Reader
 from qtrajfw.interfaces.tracker import Tracker
+from qtrajfw.physics.kappa import Kappa
+from qtrajfw.physics.order import Order
 
 hookspec = pluggy.HookspecMarker("qtrajfw")
 hookimpl = pluggy.HookimplMarker("qtrajfw")

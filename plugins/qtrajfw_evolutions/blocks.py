@@ -8,12 +8,20 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qtrajfw.api import Color, Complexes, Dynamics, Eigenbasis, Exposure, Floats, Sector
+from qtrajfw.api import (
+    Color,
+    Complexes,
+    Dynamics,
+    Eigenbasis,
+    Exposure,
+    Floats,
+    Sector,
+    chebyshev_nodes,
+)
 from qtrajfw_evolutions.density import runge_kutta, sandwich
 
 _STAGE_WIDTH = 0.2  # in log T: within a stage, matrices are cubic polynomials in T
-_NODES = np.cos(np.pi * (np.arange(4) + 0.5) / 4)
-_NODES_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
+_NODES, _NODES_TO_POWERS = chebyshev_nodes(4)
 _REFERENCE_T = 0.3  # GeV, at which a step has its nominal length
 _FEWEST_STEPS = 8  # in each stay in the medium
 

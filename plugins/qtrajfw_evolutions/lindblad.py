@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +49,28 @@ class Truncation(NamedTuple):
             "step": self.step / 1.6,
         }
         return self._replace(**{axis: finer[axis]})  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class _Solution:
+    """Of one start: the jumps' final `gain` for each state, and a `timeline` [mark, quantity]."""
+
+    gain: Floats
+    timeline: Floats
+
+    @property
+    def populations(self) -> Floats:
+        """At the end, with the gain."""
+        return self.timeline[-1, : len(STATES)]
+
+    def __add__(self, other: "_Solution") -> "_Solution":
+        return _Solution(self.gain + other.gain, self.timeline + other.timeline)
+
+    def __sub__(self, other: "_Solution") -> "_Solution":
+        return _Solution(self.gain - other.gain, self.timeline - other.timeline)
+
+    def __abs__(self) -> "_Solution":
+        return _Solution(np.abs(self.gain), np.abs(self.timeline))
 
 
 @dataclass(frozen=True)
@@ -105,13 +129,11 @@ class _LindbladSolver(Solver):
         starts = self._problem.starts
         value, error = self._converge(starts[part], exposure)
         timeline = np.zeros((2, len(starts), MARKS + 1, len(TIMELINE_QUANTITIES)))
-        timeline[:, part] = value[:, len(STATES) :], error[:, len(STATES) :]
-        gain, total = starts[part].weights * value[-1, : 2 * len(STATES)].reshape(2, 1, -1)
-        no_jumps = self._no_jumps[part](exposure)
+        timeline[:, part] = value.timeline, error.timeline
+        weights, no_jumps = starts[part].weights[None], self._no_jumps[part](exposure)
+        gain, total = weights * value.gain, weights * value.populations
         # Two methods for the no-jump part: their difference stands for the propagator's error.
-        truncation = starts[part].weights * error[-1, : len(STATES)] + np.abs(
-            total - gain - no_jumps
-        )
+        truncation = weights * error.gain + np.abs(total - gain - no_jumps)
         return Tally(
             no_jumps=no_jumps,
             gain=gain,
@@ -122,12 +144,12 @@ class _LindbladSolver(Solver):
     def timeline(self, exposure: Exposure, tally: Tally) -> Timeline:
         return timeline_of(exposure, *tally.timeline)
 
-    def _converge(self, start: Start, exposure: Exposure) -> tuple[Floats, Floats]:
+    def _converge(self, start: Start, exposure: Exposure) -> tuple[_Solution, _Solution]:
         """Refine basis, l and step one at a time. The value has all the changes that refining
         made, and the error is the sum of the last change along each."""
-        cache: dict[Truncation, Floats] = {}
+        cache: dict[Truncation, _Solution] = {}
 
-        def solved(truncation: Truncation) -> Floats:
+        def solved(truncation: Truncation) -> _Solution:
             truncation = truncation._replace(states=min(truncation.states, len(start.u)))
             if truncation not in cache:
                 _require_room(truncation)
@@ -137,14 +159,11 @@ class _LindbladSolver(Solver):
         reached = {axis: self._first.refined(axis) for axis in Truncation._fields}
         base = solved(self._first)
         changes = {axis: solved(truncation) - base for axis, truncation in reached.items()}
-        value = base + sum(changes.values())
+        value = base + reduce(add, changes.values())
         for remaining in range(self._settings.refinements, -1, -1):
-            final = start.weights * value[-1, len(STATES) : 2 * len(STATES)]
+            final = start.weights * value.populations
             allowed = self._settings.tolerance * np.abs(final) + _NEGLIGIBLE
-            shares = {
-                a: start.weights * np.abs(c[-1, : len(STATES)]) / allowed
-                for a, c in changes.items()
-            }
+            shares = {a: start.weights * np.abs(c.gain) / allowed for a, c in changes.items()}
             state = int(np.argmax(total := np.sum(list(shares.values()), axis=0)))
             worst = max(shares, key=lambda axis: shares[axis][state])
             if total[state] <= 1:
@@ -161,10 +180,9 @@ class _LindbladSolver(Solver):
             coarse, reached[worst] = reached[worst], reached[worst].refined(worst)
             changes[worst] = solved(reached[worst]) - solved(coarse)
             value = value + changes[worst]
-        return value, np.abs(list(changes.values())).sum(axis=0)
+        return value, reduce(add, map(abs, changes.values()))
 
-    def _integrate(self, start: Start, exposure: Exposure, truncation: Truncation) -> Floats:
-        """At each mark, the five gains and then the `TIMELINE_QUANTITIES`."""
+    def _integrate(self, start: Start, exposure: Exposure, truncation: Truncation) -> _Solution:
         dynamics = self._problem.dynamics
         equation = BlockEquation(dynamics, truncation.states, truncation.l_max)
         basis, sectors = equation.basis, equation.sectors
@@ -177,19 +195,21 @@ class _LindbladSolver(Solver):
         rho = np.zeros((len(sectors), basis.size, basis.size))
         rho[own] = as_real(np.outer(wave, wave.conj()))
 
-        def observe() -> list[float]:
-            populations = np.einsum("si,sij,sj->s", finals, rho[homes], finals)
-            gains = populations - np.equal(homes, own) * np.abs(finals @ wave) ** 2
+        def populations() -> Floats:
+            return np.einsum("si,sij,sj->s", finals, rho[homes], finals)
+
+        def timeline_quantities() -> list[float]:
             traces = np.trace(rho, axis1=1, axis2=2)
             kept, singlets = traces.sum(), traces[colors == Color.SINGLET].sum()
-            means = np.array([singlets, ells @ traces]) / max(kept, 1e-300)
-            return [*gains, *populations, *means, kept]
+            singlet_share, mean_l = np.array([singlets, ells @ traces]) / max(kept, 1e-300)
+            return [*populations(), singlet_share, mean_l, kept]
 
-        times, seen = [0.0], [observe()]
+        times, seen = [0.0], [timeline_quantities()]
         for step in equation.steps(exposure, 0, truncation.step):
             rho = equation.advance(rho, step)
             wave = step.halves[1][own] @ (step.halves[0][own] @ wave)
             times.append(step.time)
-            seen.append(observe())
-        marks = mark_times(exposure)
-        return np.column_stack([np.interp(marks, times, column) for column in np.transpose(seen)])
+            seen.append(timeline_quantities())
+        at_marks = [np.interp(mark_times(exposure), times, one) for one in np.transpose(seen)]
+        without_jumps = np.equal(homes, own) * np.abs(finals @ wave) ** 2
+        return _Solution(populations() - without_jumps, np.column_stack(at_marks))

@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePath
 
-from qtrajfw.api import InputError, decode, read_text, require_size
+from qtrajfw.api import InputError, decode, open_unzipped, read_text, require_size
 
 _ARCHIVES = (".tgz", ".tar.gz", ".tar")
 _TABLES = ("", ".txt", ".dat", ".csv", ".tsv")
@@ -55,12 +55,10 @@ class _Header(tarfile.TarInfo):
 
 
 def _archive_texts(path: Path) -> Iterator[tuple[str, str]]:
-    with path.open("rb") as file:
-        opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
     last = "its start"
     try:
         with (
-            opener(path, "rb") as stream,
+            open_unzipped(path) as stream,
             tarfile.open(fileobj=stream, mode="r|", tarinfo=_Header) as archive,
         ):
             while member := archive.next():

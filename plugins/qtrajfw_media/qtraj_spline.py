@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from qtrajfw.api import Histories
+from qtrajfw.api import QTRAJ_T_OFFSET, Histories
 
-_OFFSET = 1e-4  # GeV: QTraj adds it, and does not take it off again
 _TOLERANCE = 2e-5  # in log T, of the straight lines that stand for the spline
 _MOST_PIECES = 64
 
@@ -16,7 +15,7 @@ def sample_splines(tables: Histories) -> Histories:
     if len(tables.tau) == 0:
         return tables
     path = np.repeat(np.arange(len(tables)), tables.counts)
-    x, y = np.log(tables.tau), np.log(tables.T + _OFFSET)
+    x, y = np.log(tables.tau), np.log(tables.T + QTRAJ_T_OFFSET)
     continues = np.diff(path, append=-1) == 0  # each node stands for the interval after it
     width = np.where(continues, np.diff(x, append=0), 1.0)
     slope = np.diff(y, append=0) / width

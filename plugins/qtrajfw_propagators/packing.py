@@ -4,10 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtrajfw.api import Color, Complexes, Dynamics, Exposure, Floats, Ints, Sector, Waves
+from qtrajfw.api import (
+    Color,
+    Complexes,
+    Dynamics,
+    Exposure,
+    Floats,
+    Ints,
+    Sector,
+    Waves,
+    chebyshev_nodes,
+)
 
 POWERS = 8  # of the polynomials in log T
-_NODES = np.cos(np.pi * (np.arange(POWERS) + 0.5) / POWERS)
+_NODES, _ = chebyshev_nodes(POWERS)
 _POWERS_AT_NODES = np.vander(_NODES, increasing=True)
 _FIT_TOLERANCE = 1e-12
 _MOST_PANELS = 4096  # reached only if a coefficient has a kink, which then lies in one panel

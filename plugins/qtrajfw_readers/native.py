@@ -9,10 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qtrajfw.api import InputError, Reader, ReadOptions, Table, open_hdf5, read_dataset
+from qtrajfw.api import (
+    TABLE_FORMAT,
+    InputError,
+    Reader,
+    ReadOptions,
+    Table,
+    open_hdf5,
+    read_dataset,
+)
 from qtrajfw_readers.shared import require_room
 
-_FORMAT, _VERSION = "qtrajfw-medium", 1
+_FORMAT, _VERSION = TABLE_FORMAT
 _ARRAYS = ("tau", "x", "y", "eta", "T", "b")
 _INTEGER_UNIT = 1e-4  # GeV
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, TokenError, SyntaxError)

@@ -15,12 +15,12 @@ from qtrajfw.interfaces.evolution import Evolution
 from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.feeddown import FeedDown
 from qtrajfw.interfaces.initial import InitialCondition
-from qtrajfw.interfaces.kappa import ConstantKappa, Kappa
 from qtrajfw.interfaces.medium import Conditions, Medium
 from qtrajfw.interfaces.propagator import Propagator
 from qtrajfw.interfaces.tracker import Tracker
 from qtrajfw.observables.analysis import Analysis, Bins, Cuts
 from qtrajfw.physics.dynamics import Dynamics
+from qtrajfw.physics.kappa import ConstantKappa, Kappa
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
 from qtrajfw.physics.units import HOTTEST

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from qtrajfw.errors import InputError
+from qtrajfw.files.layout import Column
 from qtrajfw.files.quantities import TEMPERATURE, temperatures
-from qtrajfw.files.tables import Column, read_table
+from qtrajfw.files.tables import read_table
 from qtrajfw.physics.units import HBARC, HOTTEST, Floats
 
 _PER_VOLUME = ("/fm^3", "/fm3", "/fm³", "_per_fm3", " fm^-3")

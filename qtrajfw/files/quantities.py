@@ -3,7 +3,8 @@
 import numpy as np
 
 from qtrajfw.errors import InputError
-from qtrajfw.files.tables import Column, TextTable
+from qtrajfw.files.layout import Column
+from qtrajfw.files.tables import TextTable
 from qtrajfw.physics.units import HOTTEST, Floats
 
 TEMPERATURE_UNITS = {"GeV": 1.0, "MeV": 1e-3}

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from qtrajfw.errors import InputError
-from qtrajfw.files.tables import Column, TextTable, read_table
+from qtrajfw.files.layout import Column
+from qtrajfw.files.tables import TextTable, read_table
 from qtrajfw.measurements.data_set import DataSet, Datum, Description, placed, state_in
 from qtrajfw.physics.units import Floats
 

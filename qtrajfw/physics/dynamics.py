@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qtrajfw.interfaces.kappa import Kappa
-from qtrajfw.interfaces.order import Bath, Channel, Order
+from qtrajfw.physics.kappa import Kappa
 from qtrajfw.physics.operators import Operator
+from qtrajfw.physics.order import Bath, Channel, Order
 from qtrajfw.physics.pair import Color, Pair
 
 

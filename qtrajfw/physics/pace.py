@@ -121,7 +121,7 @@ def _hot_steps(
     if not len(owner):
         return []
 
-    in_time = np.argsort(owner * (end.max() + 1) + at, kind="stable")
+    in_time = _sorted_by(owner, at)[0]
     owner, at, level, is_tail = owner[in_time], at[in_time], level[in_time], is_tail[in_time]
     length = tick * (1 << level)
     T = _mean_temperature(exposure, path[owner], origin[owner] + tick * at + length / 2, length)
@@ -129,16 +129,25 @@ def _hot_steps(
     panel = position.astype(int)
     x = 2 * (position - panel) - 1
 
+    # Each row takes its n-th step in turn n, and its short steps in the last turns, longest first.
     turn = np.arange(len(owner)) - np.searchsorted(owner, np.arange(len(rows)))[owner]
     turn = np.where(is_tail, turn.max() + 1 + tail_level - level, turn)
-    group = (turn * (pace.halvings + 1) + level) * (panel.max() + 1) + panel
-    order = np.argsort(group.astype(np.min_scalar_type(group.max())), kind="stable")
+    order, group = _sorted_by(turn, level, panel)
     bounds = [0, *(np.flatnonzero(np.diff(group[order])) + 1).tolist(), len(order)]
     rows, x = rows[owner[order]], x[order]
     return [
         Steps(rows[a:b], int(level[order[a]]), int(panel[order[a]]), x[a:b])
         for a, b in pairwise(bounds)
     ]
+
+
+def _sorted_by(*keys: Ints) -> tuple[Ints, Ints]:
+    """The order by the first key, then by the next; and a label that equal keys share.
+
+    Sorting one small label is several times faster than `np.lexsort`.
+    """
+    label = np.asarray(np.ravel_multi_index(keys, [key.max() + 1 for key in keys]))
+    return np.argsort(label.astype(np.min_scalar_type(label.max())), kind="stable"), label
 
 
 def _binary_cover(begin: Ints, end: Ints, top: int) -> tuple[Ints, Ints, Ints]:

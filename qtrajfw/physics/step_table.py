@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.physics.pace import Drift, Pace, Plan
+from qtrajfw.physics.polynomials import chebyshev_nodes
 from qtrajfw.physics.units import Floats
 
 _TERMS = 4
-_NODES = np.cos(np.pi * (np.arange(_TERMS) + 0.5) / _TERMS)
-_NODES_TO_POWERS = np.linalg.inv(np.vander(_NODES, increasing=True))
+_NODES, _NODES_TO_POWERS = chebyshev_nodes(_TERMS)
 
 
 class StepTable(ABC):

@@ -6,10 +6,11 @@ import numpy as np
 
 from qtrajfw.errors import InputError
 from qtrajfw.files.atomic import atomic_path
+from qtrajfw.files.formats import TABLE_FORMAT
 from qtrajfw.interfaces.reader import Table
 from qtrajfw.tools.media import medium_of
 
-_FORMAT, _VERSION = "qtrajfw-medium", 1
+_FORMAT, _VERSION = TABLE_FORMAT
 
 
 def add_arguments(parser: ArgumentParser) -> None:

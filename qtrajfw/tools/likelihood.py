@@ -13,10 +13,10 @@ from qtrajfw import terminal
 from qtrajfw.errors import collected_warnings, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.executor import Workers
-from qtrajfw.interfaces.kappa import ConstantKappa
 from qtrajfw.interfaces.propagator import Problem
 from qtrajfw.measurements.comparison import Prediction, chi_squared, predict
 from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.physics.kappa import ConstantKappa
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import InProcess
 from qtrajfw.pipeline.setup import Setup

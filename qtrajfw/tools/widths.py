@@ -8,9 +8,9 @@ from qtrajfw import registry
 from qtrajfw.figures.canvas import canvas
 from qtrajfw.figures.panels import state_label
 from qtrajfw.files.rows import Row
-from qtrajfw.interfaces.kappa import ConstantKappa
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.physics.dynamics import Dynamics
+from qtrajfw.physics.kappa import ConstantKappa
 from qtrajfw.physics.pair import Color, Pair
 
 _TEMPERATURES = np.linspace(0.158, 0.6, 111)  # GeV

@@ -1,6 +1,7 @@
 """Reads QTraj's datafile.gz, datafile-avg.gz or ratios.tsv."""
 
 import gzip
+import io
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from qtrajfw.errors import InputError
+from qtrajfw.files.formats import open_unzipped
 from qtrajfw.files.limits import require_size
 from qtrajfw.files.text import parse_number
 from qtrajfw.physics.pair import STATE_ELLS, STATES
@@ -20,11 +22,9 @@ Key = tuple[float, ...]
 
 
 def _numbers(path: Path) -> Iterator[tuple[int, list[float]]]:
-    with path.open("rb") as file:
-        opener = gzip.open if file.read(2) == b"\x1f\x8b" else open
     number = size = 0
     try:
-        with opener(path, "rt", encoding="utf-8-sig", errors="replace") as text:
+        with io.TextIOWrapper(open_unzipped(path), "utf-8-sig", errors="replace") as text:
             while line := text.readline(_LONGEST_LINE):
                 number, size = number + 1, size + len(line)
                 require_size(path, size, "archive")

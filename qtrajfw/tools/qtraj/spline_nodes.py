@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from qtrajfw.files.formats import QTRAJ_T_OFFSET
 from qtrajfw.physics.units import Floats
 
-_OFFSET = 1e-4  # GeV: QTraj adds it to every temperature that it reads
 _TOLERANCE = 1e-5  # in log T
 _MOST_PIECES = 8
 _EARLIEST = 1e-6  # fm: QTraj takes log(tau)
@@ -25,4 +25,4 @@ def spline_nodes(tau: Floats, T: Floats, T_f: float, tau_med: float) -> tuple[Fl
     pieces[tau[1:] < tau_med] = 1
     edges = np.append(0, np.cumsum(pieces))
     times = np.interp(np.arange(edges[-1] + 1), edges, tau)
-    return times, np.maximum(np.interp(times, tau, T) - _OFFSET, 0)
+    return times, np.maximum(np.interp(times, tau, T) - QTRAJ_T_OFFSET, 0)
