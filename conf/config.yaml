@@ -1,4 +1,4 @@
-# Temperatures and masses are in GeV, the medium's times and positions in fm, the lattice in 1/GeV.
+# The comment after a setting is its entry in --help and in the manual: [unit] meaning.
 defaults:
   - _self_
   - propagator: spectral
@@ -16,37 +16,40 @@ defaults:
 
 kappa: central     # kappa / T^3: lower, central, upper, a plugin's name, or a number
 gamma: -2.6        # gamma / T^3
-T_f: 0.19          # GeV: below it the pair is in vacuum
-tau_med: 0.6       # fm: before it the pair is in vacuum
-mass: 4.73         # GeV, of the quark
-alpha_s: 0.467989  # at 1 / a0
-seed: 0
+T_f: 0.19          # [GeV] below this temperature the pair is in vacuum
+tau_med: 0.6       # [fm] before this time the pair is in vacuum
+mass: 4.73         # [GeV] of the quark
+alpha_s: 0.467989  # the strong coupling at 1 / a0
+seed: 0            # of the paths and the jumps
 paths: null        # over all centrality points; null follows the propagator and the evolution
 
 lattice:
-  points: 2048
-  length: 40.0     # 1/GeV
-  dt: 0.001        # 1/GeV
+  points: 2048     # of the radial lattice
+  length: 40.0     # [1/GeV] of the box
+  dt: 0.001        # [1/GeV] the time step; spectral has no use for it
 
 sampling:
-  mass: 10.0       # GeV, in dN/dpT ~ pT / (pT^2 + mass^2)^2
-  y_max: 0.0       # the rapidity is uniform in |y| <= y_max
+  mass: 10.0       # [GeV] in dN/dpT ~ pT / (pT^2 + mass^2)^2
+  y_max: 0.0       # the rapidity is uniform from -y_max to y_max
   method: sobol    # or random: independent paths, with several times the error
 
 bins:
-  pt: [0, 2, 4, 6, 9, 12, 16, 20, 25, 30]  # GeV
-  y: null                                  # |y|; null: six bins up to the largest sampled
-  centrality: [0, 10, 30, 50, 90]          # %
-cuts:              # each is [low, high], or null for no cut
-  pt: null
-  y: null
-  centrality: null
+  pt: [0, 2, 4, 6, 9, 12, 16, 20, 25, 30]  # [GeV] edges in pT
+  y: null                                  # edges in abs(y); null: six bins up to sampling.y_max
+  centrality: [0, 10, 30, 50, 90]          # [%] edges in centrality
+cuts:
+  pt: null         # [GeV] the range [low, high] of pT, for all observables
+  y: null          # the same for abs(y)
+  centrality: null # [%] the same, for the observables that sum over centrality
 weighting: ncoll   # of the centrality classes: ncoll, or exponential as QTraj's authors do
 
 data:
-  bundled: true    # the published measurements
-  files: []        # your own: see docs/files.md
-figures: true
+  bundled: true    # compare with the published measurements
+  files: []        # your own measurements
+objective:
+  data: null       # patterns of the data sets in the total chi-squared; null: yours, and R_AA(N_part)
+  states: null     # the states in it, such as [1S,2S]; null: all
+figures: true      # false skips them
 
 hydra:
   output_subdir: null
@@ -59,7 +62,7 @@ hydra:
     chdir: false
   callbacks:
     sweep:
-      _target_: qtrajfw.sweep.callback.SweepCallback
+      _target_: qtrajfw.config.application.SweepCallback
   help:
     app_name: qtrajfw
     header: |
@@ -67,8 +70,16 @@ hydra:
 
         python -m qtrajfw order=lo kappa=upper       one run
         python -m qtrajfw -m kappa=lower,upper       a sweep
-        python -m qtrajfw medium=bjorken --help      the settings of an option
+        python -m qtrajfw medium=bjorken --cfg job   the config that a run would have
         python -m qtrajfw.tools --help               the paper, the fit, converters, plugins
 
       kappa is a number or one of: ${qtrajfw_options:kappa}
     footer: Use --hydra-help for Hydra's own flags.
+    template: |
+      ${hydra.help.header}
+      == Groups ==
+
+      $APP_CONFIG_GROUPS
+      ${qtrajfw_settings:}
+
+      ${hydra.help.footer}

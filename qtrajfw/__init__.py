@@ -1,27 +1,22 @@
 """Bottomonium suppression from the pNRQCD Lindblad equation. Components are in `qtrajfw.api`."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qtrajfw.results.result import Result
+    from qtrajfw.front.result import Result, load, run
+    from qtrajfw.front.studies import Fit, Sweep, check, fit, paper, sweep
 
-__all__ = ["load", "run"]
-
-
-def run(overrides: Sequence[str] = ()) -> Result:
-    """Do what the command line does with these overrides, and return the result."""
-    from qtrajfw.config.compose import compose
-    from qtrajfw.pipeline.run import execute
-
-    return execute(*compose(overrides), overrides)
+__all__ = ["Fit", "Result", "Sweep", "check", "fit", "load", "paper", "run", "sweep"]
 
 
-def load(directory: Path | str) -> Result:
-    """Read the result in a run's directory."""
-    from qtrajfw.results.store import read_result
+def __getattr__(name: str) -> Any:
+    """On first use, since plugins and workers import this package and need none of them."""
+    if name not in __all__:
+        raise AttributeError(f"module 'qtrajfw' has no attribute {name!r}")
+    module = "result" if name in ("Result", "load", "run") else "studies"
+    return getattr(import_module(f"qtrajfw.front.{module}"), name)
 
-    return read_result(Path(directory))
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

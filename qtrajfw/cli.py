@@ -1,48 +1,54 @@
 """`python -m qtrajfw [overrides]`: one run, or a sweep."""
 
-import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-import hydra
-from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
-from omegaconf import DictConfig
-
 from qtrajfw import registry, terminal
-from qtrajfw.config import compose, search
+from qtrajfw.config.application import launch
+from qtrajfw.config.overrides import among
+from qtrajfw.config.request import Request
+from qtrajfw.config.sweeps import SweepPlan
+from qtrajfw.errors import InputError
+from qtrajfw.files.atomic import remove_if_empty
 from qtrajfw.machine import collect_garbage_rarely
 from qtrajfw.pipeline.recording import meanwhile
-from qtrajfw.sweep import callback
+from qtrajfw.pipeline.run import execute
+from qtrajfw.studies import sweep
 
 
 def main() -> None:
     collect_garbage_rarely()
     with terminal.command():
         _warm_up_usual_tracker(sys.argv[1:])
-        sys.argv[1:] = search.prepare_hydra(sys.argv[1:])
-        os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves the reporting to us
-        with compose.explained(sys.argv[1:]), callback.summarised():
-            hydra.main(str(search.BUILT_IN), "config", version_base="1.3")(_job)()
+        launch(_single, _sweep, _job)
 
 
 def _warm_up_usual_tracker(arguments: list[str]) -> None:
     """It takes longest to start, and can have the core that is idle while Hydra composes."""
-    usual = registry.options("tracking").get("mlflow")
-    if usual and not any(word.startswith(("tracking=", "-")) for word in arguments):
+    usual, keys = registry.options("tracking").get("mlflow"), among(arguments)
+    has_flags = len(keys) < len(arguments)
+    if usual and not has_flags and "tracking" not in [one.key_or_group for one in keys]:
         meanwhile(usual.cls().warm_up)
 
 
-def _job(config: DictConfig) -> None:
-    from qtrajfw.pipeline.run import execute
-    from qtrajfw.sweep.job import run_sweep_job
+def _single(request: Request) -> None:
+    try:
+        terminal.print_summary(execute(request).record, request.directory)
+    finally:
+        remove_if_empty(request.directory)  # Hydra makes it before any setting is checked
 
-    state = HydraConfig.get()
-    if state.mode == RunMode.MULTIRUN:
-        run_sweep_job(config, state)
-    else:
-        directory = Path(state.runtime.output_dir)
-        # Ending here keeps Hydra from adding an error message of its own.
-        with terminal.command(), compose.explained([]), terminal.removed_if_empty(directory):
-            result = execute(compose.plain(config), directory, list(state.overrides.task))
-            terminal.print_summary(result, directory)
+
+@contextmanager
+def _sweep(plan: SweepPlan) -> Iterator[None]:
+    with sweep.opened(plan) as summary:
+        yield
+    terminal.print_sweep(summary)
+    if summary.failures:
+        raise InputError(summary.failures)
+
+
+def _job(request: Request, sweep_directory: Path, number: int) -> float | None:
+    with terminal.plain_warnings():
+        return sweep.run_job(request, sweep_directory, number)

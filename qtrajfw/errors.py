@@ -1,6 +1,7 @@
 """Errors and warnings that are meant for the user, and the checks that raise them."""
 
 import difflib
+import errno
 import math
 import sys
 import warnings
@@ -15,6 +16,20 @@ class InputError(ValueError):
 
 class RunWarning(UserWarning):
     """The run goes on, but its user should know this. It is stored with the result."""
+
+
+EXPECTED_ERRORS = (InputError, OSError, MemoryError)  # a traceback would tell users nothing
+
+
+def describe(error: BaseException) -> str:
+    text = str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        text = f"the disk is full: cannot write {error.filename or 'the output'} ({error.strerror})"
+    elif isinstance(error, OSError) and error.filename:
+        text = f"{error.filename}: {error.strerror}"
+    elif not isinstance(error, InputError | OSError):
+        text = f"{type(error).__name__}: {text}"
+    return "\n".join([text, *getattr(error, "__notes__", [])])
 
 
 def say(message: str) -> None:

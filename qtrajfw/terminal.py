@@ -1,25 +1,22 @@
 """What the commands print, and how they end."""
 
-from __future__ import annotations
-
-import errno
+import math
 import os
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from qtrajfw.errors import InputError, RunWarning
-from qtrajfw.errors import say as say
-
-if TYPE_CHECKING:
-    from qtrajfw.results.result import Result
-
-EXPECTED_ERRORS = (InputError, OSError, MemoryError)
+from qtrajfw.config.presentation import analysis_of
+from qtrajfw.errors import EXPECTED_ERRORS, InputError, RunWarning, describe, say
+from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.record.record import Record
+from qtrajfw.report.summary import aligned, regeneration_rows, summary_rows, with_error
+from qtrajfw.studies.sweep_summary import Summary
 
 
 class Terminated(KeyboardInterrupt):
@@ -41,17 +38,6 @@ def command() -> Iterator[None]:
     except KeyboardInterrupt as stop:
         say("\n".join(["Stopped.", *getattr(stop, "__notes__", [])]))
         sys.exit(128 + (signal.SIGTERM if isinstance(stop, Terminated) else signal.SIGINT))
-
-
-def describe(error: BaseException) -> str:
-    text = str(error)
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        text = f"the disk is full: cannot write {error.filename or 'the output'} ({error.strerror})"
-    elif isinstance(error, OSError) and error.filename:
-        text = f"{error.filename}: {error.strerror}"
-    elif not isinstance(error, InputError | OSError):
-        text = f"{type(error).__name__}: {text}"
-    return "\n".join([text, *getattr(error, "__notes__", [])])
 
 
 @contextmanager
@@ -89,44 +75,30 @@ def signals_interrupt() -> Iterator[None]:
             signal.signal(number, handler)
 
 
-@contextmanager
-def removed_if_empty(directory: Path) -> Iterator[None]:
-    """Hydra makes a run's directory before its settings are checked."""
-    try:
-        yield
-    finally:
-        with suppress(OSError):
-            directory.rmdir()
-
-
-@contextmanager
-def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
-    """A progress bar, and the function that advances it."""
-    from rich.console import Console
-    from rich.progress import Progress, TimeElapsedColumn
-
-    columns = (*Progress.get_default_columns()[:3], TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=total)
-        yield lambda done: bar.advance(task, done)
-
-
 def print_table(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print(
-            "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        )
+    print(aligned(rows))
 
 
-def print_summary(result: Result, directory: Path) -> None:
-    from qtrajfw.results.summary import regeneration_rows, summary_rows
+def print_sweep(summary: Summary) -> None:
+    table = [[*summary.varied, *(f"R_AA({state})" for state in UPSILONS), "chi2"]]
+    for job, row in zip(summary.jobs, summary.overview, strict=True):
+        cells = [
+            with_error(row[key], row[f"{key}_error"]) if key in row else "failed" * bool(job.error)
+            for key in (f"raa_{state}" for state in UPSILONS)
+        ]
+        chi2 = "" if math.isnan(job.chi2) else f"{job.chi2:.1f}"
+        table.append([*summary.varied_in(job).values(), *cells, chi2])
+    print_table(table)
+    print(f"\nFiles: {summary.directory}")
 
+
+def print_summary(record: Record, directory: Path) -> None:
+    cuts = analysis_of(record.config).cuts
     print()
-    if result.no_jumps is not None and not result.has_geometry:
-        print_table(regeneration_rows(result))
+    if record.no_jumps is not None and not record.has_geometry:
+        print_table(regeneration_rows(record, cuts))
         print()
-    print_table(summary_rows(result))
-    ran, asked = (result.provenance.get(key) for key in ("propagator", "propagator_requested"))
-    note = "" if ran == asked else f", NOT {asked}: {result.provenance['propagator_note']}"
-    print(f"\nPaths: {len(result.survival)}. Propagator: {ran}{note}.\nFiles: {directory}")
+    print_table(summary_rows(record, cuts))
+    ran, asked = (record.provenance.get(key) for key in ("propagator", "propagator_requested"))
+    note = "" if ran == asked else f", NOT {asked}: {record.provenance['propagator_note']}"
+    print(f"\nPaths: {len(record.survival)}. Propagator: {ran}{note}.\nFiles: {directory}")

@@ -1,7 +1,8 @@
+# pbpb5020.yaml has the units and meanings.
 system: AuAu
-sqrt_s: 0.2  # TeV per nucleon pair
+sqrt_s: 0.2
 A: 197
-sigma_nn: 42.0  # mb
-density: 0.17  # 1/fm^3
-skin: 0.535  # fm
-radius: null  # fm; null is 1.12 A^(1/3) - 0.86 A^(-1/3)
+sigma_nn: 42.0
+density: 0.17
+skin: 0.535
+radius: null

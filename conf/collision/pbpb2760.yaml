@@ -1,7 +1,8 @@
+# pbpb5020.yaml has the units and meanings.
 system: PbPb
-sqrt_s: 2.76  # TeV per nucleon pair
+sqrt_s: 2.76
 A: 208
-sigma_nn: 62.0  # mb
-density: 0.17  # 1/fm^3
-skin: 0.54  # fm
-radius: null  # fm; null is 1.12 A^(1/3) - 0.86 A^(-1/3)
+sigma_nn: 62.0
+density: 0.17
+skin: 0.54
+radius: null

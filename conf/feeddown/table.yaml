@@ -1,2 +1,2 @@
 name: table
-path: ???  # see docs/files.md
+path: ???  # a table of branching ratios and cross sections

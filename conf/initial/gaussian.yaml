@@ -1,3 +1,3 @@
 name: gaussian
-width: 0.2      # in Bohr radii
-color: singlet  # or octet
+width: 0.2      # [a0] of the Gaussian, in Bohr radii
+color: singlet  # of the start: singlet or octet

@@ -1,3 +1,3 @@
 name: bjorken
-T0: 0.425  # GeV
-tau0: 0.6  # fm
+T0: 0.425  # [GeV] the temperature at tau0
+tau0: 0.6  # [fm] when the cooling begins

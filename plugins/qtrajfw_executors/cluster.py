@@ -13,7 +13,7 @@ from itertools import islice
 from typing import Any
 
 from qtrajfw.api import Executor, InputError, Workers, allotted_cores, warn
-from qtrajfw_executors.local import require_workers, worker_count
+from qtrajfw_executors.local import packed, require_workers, worker_count
 from qtrajfw_executors.worker import KEEP_MEMORY, ONE_THREAD
 
 _CONNECT_SECONDS = 10
@@ -89,14 +89,13 @@ class _DaskWorkers(Workers):
     def map(
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:
-        import cloudpickle
         from distributed import KilledWorker, as_completed
 
         # A task's result, unlike scattered data, is made again if the worker that held it dies.
         key = uuid.uuid4().hex
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
-            shipped = self._client.submit(bytes, cloudpickle.dumps(function), key=f"job-{key}")
+            shipped = self._client.submit(bytes, packed(function), key=f"job-{key}")
         shipped.exception()  # waits for it, and does not fetch it
         self._client.replicate(shipped)  # or tasks would queue where the first copy lies
         waiting, running, finished = (

@@ -1,6 +1,7 @@
 """Processes on this machine."""
 
 import os
+import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
@@ -10,7 +11,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from qtrajfw.api import Executor, Workers, allotted_cores, require_memory, require_number, warn
+from qtrajfw.api import (
+    Executor,
+    InputError,
+    Workers,
+    allotted_cores,
+    require_memory,
+    require_number,
+    warn,
+)
 from qtrajfw_executors import worker
 
 _BYTES_PER_WORKER = 150e6
@@ -41,6 +50,18 @@ def require_workers(workers: int | None) -> None:
         require_memory(f"executor.workers={workers}", workers * _BYTES_PER_WORKER)
 
 
+def packed(function: object) -> bytes:
+    import cloudpickle
+
+    try:
+        return bytes(cloudpickle.dumps(function))
+    except (TypeError, pickle.PicklingError) as error:
+        raise InputError(
+            f"one of the run's objects cannot be sent to the workers ({error}). Make it "
+            "picklable, or use executor=local with executor.workers=1"
+        ) from None
+
+
 def worker_count(wanted: int | None) -> int:
     if wanted is not None and wanted > allotted_cores():
         warn(f"executor.workers={wanted} is more than the {allotted_cores()} allotted cores")
@@ -68,7 +89,6 @@ class _LocalWorkers(Workers):
     def _in_parallel(
         self, function: Callable[[Any], Any], tasks: Iterator[Any]
     ) -> Iterator[tuple[Any, Any]]:
-        import cloudpickle
         from loky import get_reusable_executor
 
         self._pool = get_reusable_executor(
@@ -80,8 +100,7 @@ class _LocalWorkers(Workers):
         )
         with tempfile.TemporaryDirectory(prefix="qtrajfw-", ignore_cleanup_errors=True) as spool:
             file = Path(spool, "job.pickle")
-            with file.open("wb") as stream:
-                cloudpickle.dump(function, stream)
+            file.write_bytes(packed(function))
             running: dict[Any, Any] = {}
             try:
                 while True:

@@ -9,10 +9,13 @@ from typing import Any
 import hydra
 import yaml
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.types import OverrideType
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
+from qtrajfw.config.objects import require_no_object
+from qtrajfw.config.overrides import among, names_in, parsed, unreadable
 from qtrajfw.config.search import BUILT_IN, GROUPS, prepare_hydra
 from qtrajfw.errors import InputError, suggest
 
@@ -21,8 +24,6 @@ Config = dict[str, Any]
 
 def compose(overrides: Sequence[str]) -> tuple[Config, Path]:
     """The resolved config, and the run's directory."""
-    if isinstance(overrides, str):
-        raise InputError(f"overrides must be a list of strings, such as {overrides.split()}")
     with explained(overrides):
         config = _compose(overrides)
         directory = Path(config.hydra.run.dir).expanduser().absolute()
@@ -31,34 +32,46 @@ def compose(overrides: Sequence[str]) -> tuple[Config, Path]:
         return plain(config), directory
 
 
+def hydra_settings(overrides: Sequence[str]) -> DictConfig:
+    with explained(overrides):
+        return _compose(overrides).hydra
+
+
 def _compose(overrides: Sequence[str]) -> DictConfig:
+    with session(overrides) as prepared:
+        return hydra.compose("config", prepared, return_hydra_config=True)
+
+
+@contextmanager
+def session(overrides: Sequence[str]) -> Iterator[list[str]]:
+    """Hydra, set up for these overrides, which it yields as Hydra needs them."""
     callers = GlobalHydra.instance().hydra  # the calling program may be a Hydra application
     GlobalHydra.instance().clear()
     try:
         prepared = prepare_hydra(overrides)
         with hydra.initialize_config_dir(str(BUILT_IN), version_base="1.3"):
-            return hydra.compose("config", prepared, return_hydra_config=True)
+            yield prepared
     finally:
         GlobalHydra.instance().hydra = callers
 
 
-def overridden(stored: Mapping[str, Any], overrides: Sequence[str]) -> tuple[Config, Path]:
+def overridden(stored: Mapping[str, Any], lines: Sequence[str]) -> tuple[Config, Path]:
     """A stored config with these overrides, and the directory that they give to a run."""
-    keys = [override.partition("=")[0].split(".") for override in overrides]
-    chosen = [key[0] for key in keys if len(key) == 1]
-    if "experiment" in chosen or any(key[0].startswith(("+", "~")) for key in keys):
+    overrides = parsed(lines)
+    keys = [one.key_or_group.split(".") for one in overrides]
+    if ["experiment"] in keys or any(one.type != OverrideType.CHANGE for one in overrides):
         raise InputError(
             "a stored config takes only overrides of the form key=value, and no preset"
         )
-    touched = {key[0] for key in keys if key[0] in GROUPS and key[0] not in chosen}
-    options = [f"{group}={stored[group]['name']}" for group in touched]
-    wanted, directory = compose([*options, *overrides])
+    touched = [key[0] for key in keys if key[0] in GROUPS and key[:1] not in keys]
+    for group in touched:
+        require_no_object(group, stored[group])
+    options = [f"{group}={stored[group]['name']}" for group in dict.fromkeys(touched)]
+    wanted, directory = compose([*options, *lines])
     config = dict(stored)
     for section, *inner in (key for key in keys if key[0] != "hydra"):
-        if inner:
-            config[section] = config[section] | {inner[0]: wanted[section][inner[0]]}
-        else:
-            config[section] = wanted[section]
+        own: Any = config.get(section, wanted[section])
+        config[section] = own | {inner[0]: wanted[section][inner[0]]} if inner else wanted[section]
     return config, directory
 
 
@@ -68,24 +81,12 @@ def plain(config: DictConfig) -> Config:
     return {str(key): value for key, value in container.items()}
 
 
-def quoted(text: object) -> str:
-    """A path or a name as the value of an override, whatever characters it has."""
-    value = str(text)
-    if re.fullmatch(r"[\w./-]+", value, re.ASCII):
-        return value
-    value = re.sub(r"(\\*)\$\{", r"\1\1\\${", value)
-    return "'" + re.sub(r"(\\*)('|$)", lambda m: 2 * m[1] + (m[2] and "\\'"), value) + "'"
-
-
 @contextmanager
 def explained(overrides: Sequence[str]) -> Iterator[None]:
     try:
         yield
     except OverrideParseException as error:
-        raise InputError(
-            f"cannot read the override {error.override}. Write key=value, and put a value with "
-            "spaces, commas, brackets or accents in quotes that reach us: \"key='my value'\""
-        ) from None
+        raise unreadable(error.override) from None
     except MissingConfigException as error:
         group, _, name = (error.missing_cfg_file or "").rpartition("/")
         if not group or not error.options:
@@ -99,9 +100,14 @@ def explained(overrides: Sequence[str]) -> Iterator[None]:
 
 
 def _unknown_key(key: str, overrides: Sequence[str]) -> str:
-    choices = [o for o in overrides if o.lstrip("+").partition("=")[0] in (*GROUPS, "experiment")]
+    choices = [
+        f"{one.key_or_group}={name}"
+        for one in among(overrides)
+        if one.key_or_group in (*GROUPS, "experiment")
+        for name in names_in(one)[:1]
+    ]
     with explained([]):
-        node = _compose([choice.partition(",")[0] for choice in choices])
+        node = _compose(choices)
     prefix = ""
     for part in key.split("."):
         if part not in node.keys() or not isinstance(node[part], DictConfig):  # noqa: SIM118

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from qtrajfw import registry
+from qtrajfw.config.objects import object_named_in
 from qtrajfw.config.search import GROUPS
+from qtrajfw.files.text import is_number
 
 _FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
 _LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
@@ -20,7 +22,7 @@ _NO_EFFECT = (
     "evolution.cache",
     "evolution.cache_gb",
 )
-_NOT_PHYSICS = (*_ANALYSIS, "executor", "tracking", "figures")
+_NOT_PHYSICS = (*_ANALYSIS, "executor", "tracking", "figures", "objective")
 
 
 def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -55,8 +57,12 @@ def _absolute(path: object) -> str:
 def plugin_versions(config: Mapping[str, Any]) -> dict[str, str]:
     """The third-party packages behind the config's options. Our own releases keep the physics."""
     chosen = {group: config[group]["name"] for group in GROUPS} | {"kappa": config["kappa"]}
-    used = [registry.find(kind, name) for kind, name in chosen.items() if isinstance(name, str)]
+    used = [registry.find(kind, name) for kind, name in chosen.items() if _is_option(name)]
     return {f"version.{o.package}": o.version for o in used if o.package != "qtrajfw"}
+
+
+def _is_option(name: object) -> bool:
+    return isinstance(name, str) and not is_number(name) and not object_named_in(name)
 
 
 def all_versions() -> dict[str, str]:

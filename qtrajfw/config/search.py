@@ -15,6 +15,7 @@ from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import MISSING, OmegaConf
 
 from qtrajfw import registry
+from qtrajfw.config.overrides import among, names_in
 
 GROUPS = (
     "propagator",
@@ -41,13 +42,13 @@ def prepare_hydra(arguments: Sequence[str]) -> list[str]:
     _register_plugins()
     own = [Path(a.partition("=")[2]) for a in arguments if a.startswith("--config-dir=")]
     own += [Path(b) for a, b in pairwise(arguments) if a in ("-cd", "--config-dir")]
-    if not any(argument.startswith("hydra.searchpath") for argument in arguments):
-        for argument in arguments:
-            group, _, names = argument.partition("=")
-            if group in GROUPS and re.fullmatch(r"[\w,-]+", names):
-                # An unknown name must fail in its own job, and not stop a whole sweep.
-                for name in set(names.split(",")) - {"", *registry.options(group)}:
-                    _store(group, name, {}, own)
+    overrides = among(arguments)
+    if "hydra.searchpath" not in [one.key_or_group for one in overrides]:
+        for one in (one for one in overrides if one.key_or_group in GROUPS):
+            # An unknown name must fail in its own job, and not stop a whole sweep.
+            for name in set(names_in(one)) - registry.options(one.key_or_group).keys():
+                if re.fullmatch(r"[\w-]+", name):
+                    _store(one.key_or_group, name, {}, own)
     return [re.sub(r"^\+(experiment=)", r"\1", argument) for argument in arguments]
 
 
@@ -59,7 +60,7 @@ def _register_plugins() -> None:
     )
     for group in GROUPS:
         for name, option in registry.options(group).items():
-            _store(group, name, _defaults(option.cls))
+            _store(group, name, defaults_of(option.cls))
 
 
 def _store(group: str, name: str, settings: dict[str, Any], own: Sequence[Path] = ()) -> None:
@@ -69,7 +70,7 @@ def _store(group: str, name: str, settings: dict[str, Any], own: Sequence[Path] 
         ConfigStore.instance().store(name, node, group)
 
 
-def _defaults(cls: type) -> dict[str, Any]:
+def defaults_of(cls: type) -> dict[str, Any]:
     defaults: dict[str, Any] = {}
     for field in dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ():
         if field.default_factory is not dataclasses.MISSING:

@@ -1,29 +1,32 @@
 """The components and numbers of one run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from qtrajfw import registry
+from qtrajfw.config.frozen import FrozenConfig
+from qtrajfw.config.identity import with_absolute_paths
+from qtrajfw.config.objects import object_named_in, require_no_object
+from qtrajfw.config.presentation import analysis_of, data_sources_of
 from qtrajfw.config.search import GROUPS
-from qtrajfw.config.stored import completed_config
 from qtrajfw.config.typed import build, build_option
 from qtrajfw.errors import InputError, require_number
+from qtrajfw.files.text import is_number, parse_number
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.interfaces.evolution import Evolution
-from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.feeddown import FeedDown
 from qtrajfw.interfaces.initial import InitialCondition
 from qtrajfw.interfaces.medium import Conditions, Medium
 from qtrajfw.interfaces.propagator import Propagator
-from qtrajfw.interfaces.tracker import Tracker
-from qtrajfw.observables.analysis import Analysis, Bins, Cuts
+from qtrajfw.observables.analysis import Analysis
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.kappa import ConstantKappa, Kappa
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
 from qtrajfw.physics.units import HOTTEST
+from qtrajfw.record.earlier import completed_config
 
 _SECTIONS = (*GROUPS, "collision", "lattice", "sampling", "bins", "cuts", "data")
 _LARGEST_COEFFICIENT = 1000  # of kappa-hat and |gamma-hat|: far beyond any estimate
@@ -52,48 +55,62 @@ class _Scalars:
 
 
 @dataclass(frozen=True)
-class DataSettings:
-    bundled: bool = True
-    files: Any = field(default_factory=list)
-
-
-@dataclass(frozen=True)
 class Settings:
+    """What decides a run's numbers. `config` is their frozen copy, which is stored with them.
+
+    `objects` names the settings that are Python objects.
+    """
+
     dynamics: Dynamics
     conditions: Conditions
     medium: Medium
     initial: InitialCondition
     evolution: Evolution
     propagator: Propagator
+    propagator_name: str
     feeddown: FeedDown
-    executor: Executor
-    tracker: Tracker
     analysis: Analysis
     paths: int | None
+    objects: frozenset[str]
+    config: FrozenConfig
 
 
-def settings_of(config: Mapping[str, Any]) -> Settings:
-    """Build and check all that needs no file."""
+def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settings:
+    """Build and check all that needs no file. `objects` take the place of options."""
     if missing := [key for key in (*_SECTIONS, *_Scalars.__annotations__) if key not in config]:
         raise InputError(f"the config lacks {', '.join(missing)}")
-    top = build(_Scalars, "", {key: value for key, value in config.items() if key not in _SECTIONS})
-    option = {group: build_option(group, config[group]) for group in GROUPS}
+    scalars = {key: value for key, value in config.items() if key not in (*_SECTIONS, "objective")}
+    top = build(_Scalars, "", scalars)
+    option = {group: option_of(group, config, objects) for group in GROUPS}
     pair = Pair(top.mass, top.alpha_s, build(Lattice, "lattice", config["lattice"]))
     collision = build(Collision, "collision", config["collision"])
     sampling = build(Sampling, "sampling", completed_config(config)["sampling"])
+    data_sources_of(config)  # checked, before their paths are made absolute
     return Settings(
-        dynamics=Dynamics(pair, option.pop("order"), kappa_of(top.kappa), top.gamma),
+        dynamics=Dynamics(
+            pair, option["order"], kappa_of(objects.get("kappa", top.kappa)), top.gamma
+        ),
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),
-        tracker=option.pop("tracking"),
+        medium=option["medium"],
+        initial=option["initial"],
+        evolution=option["evolution"],
+        propagator=option["propagator"],
+        propagator_name=object_named_in(config["propagator"]) or config["propagator"]["name"],
+        feeddown=option["feeddown"],
         analysis=analysis_of(config),
         paths=top.paths,
-        **option,
+        objects=frozenset(objects),
+        config=FrozenConfig(with_absolute_paths(config)),
     )
 
 
-def analysis_of(config: Mapping[str, Any]) -> Analysis:
-    bins, cuts = build(Bins, "bins", config["bins"]), build(Cuts, "cuts", config["cuts"])
-    return Analysis(bins, cuts, config["weighting"])
+def option_of(kind: str, config: Mapping[str, Any], objects: Mapping[str, Any]) -> Any:
+    if kind in objects:
+        return objects[kind]
+    if kind not in config:
+        raise InputError(f"the config lacks {kind}")
+    require_no_object(kind, config[kind])
+    return build_option(kind, config[kind])
 
 
 def gamma_of(value: object) -> float:
@@ -104,6 +121,11 @@ def gamma_of(value: object) -> float:
 
 
 def kappa_of(value: object) -> Kappa:
+    if isinstance(value, Kappa):
+        return value
+    require_no_object("kappa", value)
+    if isinstance(value, str) and is_number(value):
+        value = parse_number(value, "kappa")
     if isinstance(value, str):
         kappa: Kappa = registry.create("kappa", value)
         return kappa

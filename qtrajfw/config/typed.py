@@ -1,6 +1,7 @@
 """Builds dataclasses from parts of a config, with the types that their fields declare."""
 
 import dataclasses
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -34,19 +35,28 @@ def _section(key: str, values: object) -> dict[str, Any]:
 
 def _converted(cls: type, key: str, values: dict[str, Any]) -> dict[str, Any]:
     prefix = f"{key}." if key else ""
-    names = (
-        [field.name for field in dataclasses.fields(cls)] if dataclasses.is_dataclass(cls) else []
-    )
+    fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
+    types = {field.name: field.type for field in fields}
     converted = {}
     for name, value in values.items():
-        if name not in names:
-            raise InputError(f"{prefix}{name} is not a setting. {suggest(str(name), names)}")
+        if name not in types:
+            raise InputError(f"{prefix}{name} is not a setting. {suggest(str(name), types)}")
         if value == MISSING:
             raise InputError(f"{prefix}{name} must be set")
         try:
-            merged = OmegaConf.merge(OmegaConf.structured(cls), {name: value})
+            merged = OmegaConf.merge(
+                OmegaConf.structured(cls), {name: _as_meant(value, types[name])}
+            )
         except (OmegaConfBaseException, TypeError) as error:
             reason = str(error).partition("\n")[0]
             raise InputError(f"{prefix}{name}={value} has the wrong type: {reason}") from None
         converted[name] = OmegaConf.to_container(merged)[name]  # type: ignore[index,call-overload]
     return converted
+
+
+def _as_meant(value: object, declared: object) -> object:
+    """1e4 is a whole number, and a lone text stands for a list of one."""
+    wanted = declared.__name__ if isinstance(declared, type) else str(declared)
+    if isinstance(value, float) and re.match(r"(typing.)?(Optional\[)?int\b", wanted):
+        return int(value) if value.is_integer() and abs(value) <= 2**53 else value
+    return [value] if isinstance(value, str) and wanted.startswith("list[str]") else value

@@ -6,11 +6,10 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.lines import Line2D
 
 from qtrajfw.figures.canvas import COLORS, literal
 from qtrajfw.files.rows import Row
-from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.measurements.data_set import OBSERVABLES, DataSet
 
 _X_LABELS = {
     "npart": r"$N_\mathrm{part}$",
@@ -32,6 +31,7 @@ _MARKS = {
 }
 _OTHER_MARKS = (("D", "#1B7837"), ("v", "#8C510A"), ("P", "#4D4D4D"), ("X", "#01665E"))
 _DASHES = ("-", "--", "-.", ":")
+_CURVE = "qtrajfw-curve"
 _UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
 
 
@@ -56,6 +56,7 @@ def draw_row(
     series: Sequence[Series],
     sets: Sequence[DataSet] = (),
 ) -> None:
+    """A panel for each state, or one for all. Curves that the panels hold already are kept."""
     shown = [
         s
         for s in sets
@@ -63,34 +64,50 @@ def draw_row(
     ]
     labels = dict.fromkeys(one.label for one in shown)
     marks = {label: _MARKS.get(label, other) for label, other in zip(labels, cycle(_OTHER_MARKS))}
-    for panel, state in zip(axes, states, strict=True):
-        curves = [_draw_series(panel, axis, state, one, index) for index, one in enumerate(series)]
-        for one in shown:
-            if one.about.state == state:
-                _draw_data(panel, one, *marks[one.label])
+    is_overlay = len(axes) < len(states)
+    earlier = sum(line.get_gid() == _CURVE for line in axes[0].lines)
+    for number, (panel, state) in enumerate(zip(cycle(axes), states)):
+        panel.autoscale()
+        for index, one in enumerate(series, earlier // len(states) if is_overlay else earlier):
+            color = COLORS[(number if is_overlay else index) % len(COLORS)]
+            line = _draw_series(panel, axis, state, one, color, _DASHES[index % len(_DASHES)])
+            line.set_label(literal(one.label) + f", {state_label(state)}" * is_overlay)
+        for data in shown if not earlier else ():
+            if data.about.state == state:
+                marker, color = marks[data.label]
+                _draw_data(panel, data, marker, COLORS[number] if is_overlay else color)
+        if not is_overlay and not earlier:
+            panel.text(0.5, 0.91, state_label(state), transform=panel.transAxes, ha="center")
+    rows = [row for one in series for row in one.rows if row["state"] in states]
+    _set_scales(axes, observable, axis, min((row["value"] for row in rows), default=0))
+    if not earlier:
+        _credit(axes[-1], shown)
+        for label, (marker, color) in marks.items():
+            style = {"marker": marker, "color": "0.3" if is_overlay else color, "ms": 4.5}
+            axes[-1].plot([], [], ls="", label=literal(label), **style)
+    corner = "lower right" if observable == "double_ratio" else "upper right"
+    box = (0, 0, 1, 1 if is_overlay else 0.9)  # below the state's name
+    axes[-1].legend(loc=corner, bbox_to_anchor=box, frameon=True)
+
+
+def _set_scales(axes: Any, observable: str, axis: str, lowest: float) -> None:
+    axes[0].set_ylabel(_Y_LABELS[observable])
+    is_log = observable == "survival" and 0 < lowest < 0.05  # or regeneration would not show
+    limits = [panel.get_ylim() for panel in axes]
+    low, high = min(limits)[0], max(high for _, high in limits)
+    for panel in axes:
         panel.set_xlabel(_X_LABELS[axis])
         panel.set_xlim(left=0)
-        panel.text(0.5, 0.91, state_label(state), transform=panel.transAxes, ha="center")
-    axes[0].set_ylabel(_Y_LABELS[observable])
-    low, high = axes[0].get_ylim()
-    lowest = min(
-        (row["value"] for one in series for row in one.rows if row["state"] in states), default=0
-    )
-    if observable == "survival" and 0 < lowest < 0.05:  # or regeneration would not show
-        axes[0].set(yscale="log", ylim=(lowest / 3, 2.5))
-    else:
-        axes[0].set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
-    points = [Line2D([], [], ls="", marker=m, color=c, ms=4.5) for m, c in marks.values()]
-    names = [literal(name) for name in (*(one.label for one in series), *marks)]
-    corner = "lower right" if observable == "double_ratio" else "upper right"
-    axes[-1].legend(
-        [*curves, *points], names, loc=corner, bbox_to_anchor=(0, 0, 1, 0.9), frameon=True
-    )
-    if references := sorted({one.about.reference for one in shown if one.about.reference}):
+        if is_log:
+            panel.set(yscale="log", ylim=(min(lowest, panel.dataLim.minposy) / 3, 2.5))
+        else:
+            panel.set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
+
+
+def _credit(panel: Any, sets: Sequence[DataSet]) -> None:
+    if references := sorted({one.about.reference for one in sets if one.about.reference}):
         credit = literal(f"data: {', '.join(references)}")
-        axes[-1].text(
-            1.015, 0, credit, transform=axes[-1].transAxes, rotation=90, size=6.5, color="0.3"
-        )
+        panel.text(1.015, 0, credit, transform=panel.transAxes, rotation=90, size=6.5, color="0.3")
 
 
 def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], label: str) -> None:
@@ -100,14 +117,14 @@ def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], lab
         x = np.arange(len(states)) + 0.3 * (index - (len(series) - 1) / 2) / len(series)
         values, errors = ([row[key] for row in rows] for key in ("value", "error"))
         panel.errorbar(x, values, errors, fmt="osD^v"[index % 5], ms=5, label=literal(one.label))
-    if all(row["value"] > 0 for one in series for row in one.rows):
+    if label not in OBSERVABLES and all(row["value"] > 0 for one in series for row in one.rows):
         panel.set_yscale("log")
     panel.set_xticks(range(len(states)), states)
     panel.set(xlabel="state", ylabel=_Y_LABELS.get(label, label))
     panel.legend()
 
 
-def _draw_series(panel: Any, axis: str, state: str, series: Series, index: int) -> Any:
+def _draw_series(panel: Any, axis: str, state: str, series: Series, color: str, dashes: str) -> Any:
     def column(rows: Sequence[Row], *keys: str) -> Any:
         """A bin gives two points, one at each edge."""
         keys = keys[:1] if axis == "npart" else (keys * 2)[:2]
@@ -116,13 +133,12 @@ def _draw_series(panel: Any, axis: str, state: str, series: Series, index: int) 
     x = column(series.rows, *([axis] if axis == "npart" else [f"{axis}_low", f"{axis}_high"]))
     value, error = column(series.rows, "value"), column(series.rows, "error")
     spread = [column(rows, "value") for rows in series.band] or [value - error, value + error]
-    color, dashes = COLORS[index % len(COLORS)], _DASHES[index % len(_DASHES)]
     low, high = np.min([value, *spread], axis=0), np.max([value, *spread], axis=0)
-    shade = panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
+    panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
     (line,) = panel.plot(
-        x, value, color=color, ls=dashes, lw=1.6, marker="o" if len(x) == 1 else ""
+        x, value, color=color, ls=dashes, lw=1.6, marker="o" if len(x) == 1 else "", gid=_CURVE
     )
-    return shade, line
+    return line
 
 
 def _draw_data(panel: Any, data: DataSet, marker: str, color: str) -> None:

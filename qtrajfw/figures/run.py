@@ -1,67 +1,64 @@
 """Which figures a run has. Matplotlib is imported only where one is drawn, as a worker may."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import Timeline
-from qtrajfw.measurements.data_set import DataSet
-from qtrajfw.results.result import Result
+from qtrajfw.measurements.data_set import AXES, OBSERVABLES, DataSet
+from qtrajfw.record.record import Record
+
+if TYPE_CHECKING:
+    from qtrajfw.figures.drawing import Drawing
 
 
 @dataclass(frozen=True)
 class RunFigures:
-    """Called with one of its `names`, it draws that figure and returns the files."""
-
     tables: Mapping[str, list[Row]]
     sets: Sequence[DataSet]
     timeline: Timeline | None
     has_geometry: bool
     title: str
-    directory: Path
 
     @classmethod
     def of(
-        cls,
-        result: Result,
-        tables: Mapping[str, list[Row]],
-        sets: Sequence[DataSet],
-        directory: Path,
-    ) -> "RunFigures":
-        return cls(
-            tables,
-            sets,
-            result.timeline,
-            result.has_geometry,
-            describe(result),
-            directory.absolute(),
-        )
+        cls, record: Record, tables: Mapping[str, list[Row]], sets: Sequence[DataSet], title: str
+    ) -> RunFigures:
+        return cls(tables, sets, record.timeline, record.has_geometry, title)
 
     def names(self) -> list[str]:
-        """The slowest to draw come first."""
+        """Those that a run writes. The slowest to draw come first."""
         names = ["double_ratio"] * bool(self._axes("double_ratio"))
         if "raa_npart" not in self.tables or "regeneration" in self.tables or not self.has_geometry:
             names.append("survival")
         names += [f"raa_{axis}" for axis in self._axes("raa")]
         return names + ["v2"] * bool(self._axes("v2")) + ["timeline"] * bool(self.timeline)
 
-    def __call__(self, name: str) -> list[Path]:
-        from qtrajfw.figures import observables
-        from qtrajfw.figures.canvas import figure_files
+    def save(self, stem: Path) -> list[Path]:
+        """Write the figure that has the stem's name."""
+        return self.drawing(stem.name).save(stem, self.title)
 
-        stem, shown = self.directory / name, (self.title, self.tables, self.sets)
+    def drawing(self, name: str, label: str | None = None) -> Drawing:
+        """One of `names`, or of any table along an axis. `label` names its curve."""
+        from qtrajfw.figures import observables
+
+        curves = [f"{one}_{axis}" for one in OBSERVABLES for axis in AXES]
+        known = [*self.names(), "survival", *(one for one in curves if one in self.tables)]
+        require_choice("figure", name, dict.fromkeys(known))
         if name == "survival":
-            observables.draw_survival(stem, self.title, self.tables, self.has_geometry)
-        elif name == "double_ratio":
-            observables.draw_double_ratios(stem, *shown, self._axes(name))
-        elif name == "v2":
-            observables.draw_v2(stem, *shown, self._axes(name))
-        elif name == "timeline" and self.timeline:
-            observables.draw_timeline(stem, self.title, self.timeline)
-        else:
-            observables.draw_raa(stem, *shown, name.removeprefix("raa_"))
-        return figure_files(stem)
+            return observables.survival(self.tables, self.has_geometry, label)
+        if name == "timeline" and self.timeline:
+            return observables.timeline(self.timeline)
+        observable, _, axis = name.rpartition("_") if name in curves else (name, "", "")
+        if axis == "npart" and not self.has_geometry:
+            return observables.by_state(self.tables[name], observable, label)
+        along = [axis] if axis else self._axes(observable)
+        return observables.curves(observable, along, self.tables, self.sets, label)
 
     def _axes(self, observable: str) -> list[str]:
         wanted = (
@@ -70,16 +67,3 @@ class RunFigures:
             else ["npart"] * self.has_geometry + ["pt", "y"]
         )
         return [axis for axis in wanted if f"{observable}_{axis}" in self.tables]
-
-
-def describe(result: Result) -> str:
-    if "source" in result.provenance:
-        return result.provenance["source"]
-    config, collision = result.config, result.config["collision"]
-    parts = [f"{collision['system']} {collision['sqrt_s']:g} TeV"] * result.has_geometry
-    parts += [
-        config["medium"]["name"],
-        f"{config['order']['name'].upper()} {config['evolution']['name']}",
-    ]
-    parts += [f"κ/T³: {config['kappa']}", f"\N{GREEK SMALL LETTER GAMMA}/T³: {config['gamma']:.3g}"]
-    return ", ".join([*parts, f"above {1000 * config['T_f']:g} MeV"])

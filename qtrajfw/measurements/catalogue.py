@@ -2,16 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
-from qtrajfw.config.settings import DataSettings
-from qtrajfw.config.typed import build
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.text import read_text
+from qtrajfw.geometry.glauber import Collision
 from qtrajfw.measurements.data_set import DataSet, Description
 from qtrajfw.measurements.hepdata import to_data_set
 from qtrajfw.measurements.hepdata_csv import csv_blocks, is_hepdata_csv
@@ -22,16 +21,18 @@ _PUBLISHED = Path(__file__).with_name("published")
 _SUPERSEDED = {("1805.09215", "2S", "npart"), ("1805.09215", "2S", "pt")}  # by CMS 2303.17026
 
 
-def data_sets(config: Mapping[str, Any]) -> list[DataSet]:
-    """Those of the config's collision, each with a name."""
-    settings, collision = build(DataSettings, "data", config["data"]), config["collision"]
-    sets = [one for one in _published() if settings.bundled and _is_of(one, collision)]
-    for entry in settings.files if isinstance(settings.files, list) else [settings.files]:
-        stated = dict(entry) if isinstance(entry, dict) else {"path": entry}
-        if stated.get("path") is None:
-            raise InputError(f"each entry of data.files needs a path, got {entry}")
-        path = Path(str(stated.pop("path"))).expanduser()
-        for one in read_measurements(path, build(Description, "data.files", stated)):
+class DataFile(NamedTuple):
+    """A user's file, and what the user has `stated` of it."""
+
+    path: Path
+    stated: Description
+
+
+def data_sets(collision: Collision, bundled: bool, files: Sequence[DataFile]) -> list[DataSet]:
+    """Those of this collision, each with a name."""
+    sets = [one for one in _published() if _is_of(one, collision)] if bundled else []
+    for path, stated in files:
+        for one in read_measurements(path, stated):
             if _is_of(one, collision):
                 sets.append(one)
             else:
@@ -62,13 +63,17 @@ def read_measurements(path: Path, stated: Description) -> list[DataSet]:
 def _published() -> list[DataSet]:
     files = sorted(_PUBLISHED.glob("*.csv"))
     sets = [one for file in files for one in read_measurements(file, Description())]
-    return [s for s in sets if (s.about.reference, s.about.state, s.about.axis) not in _SUPERSEDED]
+    return [
+        replace(one, is_published=True)
+        for one in sets
+        if (one.about.reference, one.about.state, one.about.axis) not in _SUPERSEDED
+    ]
 
 
-def _is_of(data: DataSet, collision: Mapping[str, Any]) -> bool:
-    system, sqrt_s = data.about.system or collision["system"], data.about.sqrt_s
-    is_same_system = re.sub(r"\W", "", system).lower() == collision["system"].lower()
-    return is_same_system and (sqrt_s is None or abs(sqrt_s / collision["sqrt_s"] - 1) < 0.02)
+def _is_of(data: DataSet, collision: Collision) -> bool:
+    system, sqrt_s = data.about.system or collision.system, data.about.sqrt_s
+    is_same_system = re.sub(r"\W", "", system).lower() == collision.system.lower()
+    return is_same_system and (sqrt_s is None or abs(sqrt_s / collision.sqrt_s - 1) < 0.02)
 
 
 def _named(sets: list[DataSet]) -> list[DataSet]:

@@ -12,7 +12,7 @@ from qtrajfw.observables.quantities import estimate
 from qtrajfw.observables.selection import Estimate, Selection
 from qtrajfw.observables.weights import class_weights, npart_weights
 from qtrajfw.physics.units import Floats
-from qtrajfw.results.result import Result
+from qtrajfw.record.record import Record
 
 
 class Prediction(NamedTuple):
@@ -24,11 +24,11 @@ class Prediction(NamedTuple):
     note: str
 
 
-def predict(result: Result, data: DataSet, weighting: str) -> Prediction:
+def predict(record: Record, data: DataSet, weighting: str) -> Prediction:
     covered, estimates, notes = [], [], dict[str, None]()
     for datum in data.points:
         if not datum.is_limit:
-            found, note = _predict_point(result, data, datum, weighting)
+            found, note = _predict_point(record, data, datum, weighting)
             if np.isfinite(found.value):
                 covered.append(datum)
                 estimates.append(found)
@@ -38,29 +38,29 @@ def predict(result: Result, data: DataSet, weighting: str) -> Prediction:
 
 
 def _predict_point(
-    result: Result, data: DataSet, datum: Datum, weighting: str
+    record: Record, data: DataSet, datum: Datum, weighting: str
 ) -> tuple[Estimate, list[str]]:
     uncovered = Estimate(np.nan, np.nan), [""]
-    cuts, axis, reach, notes = datum.cuts, data.about.axis, result.rapidity_reach, []
-    if result.feeddown is None or len(result.points) < 2:
+    cuts, axis, reach, notes = datum.cuts, data.about.axis, record.rapidity_reach, []
+    if record.feeddown is None or len(record.points) < 2:
         return uncovered
     if cuts.y and cuts.y[1] > reach:
         if cuts.y[0] > 0 or axis == "y":
             return uncovered
         cuts = replace(cuts, y=None)
         notes.append(f"{f'|y| < {reach:g}' if reach else 'y = 0'} stands for the rapidity range")
-    if cuts.pt and np.isnan(result.paths.pt[0]):
+    if cuts.pt and np.isnan(record.paths.pt[0]):
         if axis == "pt":
             return uncovered
         cuts = replace(cuts, pt=None)
         notes.append("no cut on pT")
     if axis == "npart" and cuts.centrality is None:
-        weights = npart_weights(result.points, datum.x)
+        weights = npart_weights(record.points, datum.x)
         notes.append("interpolated in N_part")
     else:
-        weights = class_weights(result.points, cuts.centrality, weighting)
-    selection = Selection(result, weights, cuts)
-    return estimate(result, selection, str(data.about.observable), str(data.about.state)), notes
+        weights = class_weights(record.points, cuts.centrality, weighting)
+    selection = Selection(record, weights, cuts)
+    return estimate(record, selection, str(data.about.observable), str(data.about.state)), notes
 
 
 def chi_squared(data: DataSet, value: Floats, error: Floats) -> Floats:
@@ -80,10 +80,10 @@ def chi_squared(data: DataSet, value: Floats, error: Floats) -> Floats:
 
 
 def comparison_tables(
-    result: Result, sets: Sequence[DataSet], weighting: str
+    record: Record, sets: Sequence[DataSet], weighting: str
 ) -> dict[str, list[Row]]:
     totals, points = [], []
-    for data, value, error, note in (predict(result, one, weighting) for one in sets):
+    for data, value, error, note in (predict(record, one, weighting) for one in sets):
         if not data.points:
             continue
         names = {"data_set": data.name, "state": data.about.state}

@@ -65,6 +65,7 @@ class DataSet:
     about: Description
     points: list[Datum] = field(default_factory=list)
     name: str = ""  # unique for its state, and safe in the name of a metric
+    is_published: bool = False  # one that we bundle
 
     @property
     def label(self) -> str:

@@ -1,19 +1,14 @@
 """The observables by name."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES
 from qtrajfw.observables.selection import Estimate, Selection
 from qtrajfw.physics.pair import STATES
-
-if TYPE_CHECKING:
-    from qtrajfw.results.result import Result
+from qtrajfw.record.record import Record
 
 UPSILONS = ("1S", "2S", "3S")
+UPSILON_ROWS = [list(OBSERVED_STATES).index(state) for state in UPSILONS]  # of the feed-down
 STATES_OF = {
     "survival": STATES,
     "raa": (*UPSILONS, *(state for state in OBSERVED_STATES if state not in UPSILONS)),
@@ -22,11 +17,11 @@ STATES_OF = {
 }
 
 
-def estimate(result: Result, selection: Selection, observable: str, state: str) -> Estimate:
+def estimate(record: Record, selection: Selection, observable: str, state: str) -> Estimate:
     if observable == "survival":
         return selection.mean(np.eye(len(STATES))[STATES.index(state)])
-    assert result.feeddown is not None
-    vectors = [result.feeddown[list(OBSERVED_STATES).index(name)] for name in state.split("/")]
+    assert record.feeddown is not None
+    vectors = [record.feeddown[list(OBSERVED_STATES).index(name)] for name in state.split("/")]
     if observable == "double_ratio":
         return selection.ratio(*vectors)
     return selection.v2(*vectors) if observable == "v2" else selection.mean(*vectors)

@@ -4,17 +4,13 @@ Each observable is a ratio of two weighted sums. Its error comes from each path'
 influence on that ratio, so it respects the correlation of states along a path.
 """
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.observables.analysis import Cuts
 from qtrajfw.physics.units import Floats
-
-if TYPE_CHECKING:
-    from qtrajfw.results.result import Result
+from qtrajfw.record.record import Record
 
 
 class Estimate(NamedTuple):
@@ -28,22 +24,22 @@ class Selection:
     A `state` below is the vector that turns a path's five survivals into the quantity wanted.
     """
 
-    def __init__(self, result: Result, weights: Floats, cuts: Cuts | None) -> None:
-        self._result = result
+    def __init__(self, record: Record, weights: Floats, cuts: Cuts | None) -> None:
+        self._record = record
         used = np.flatnonzero((weights > 0) & (cuts is not None))
         span = slice(
-            *np.searchsorted(result.point, [used[0], used[-1] + 1] if len(used) else [0, 0])
+            *np.searchsorted(record.point, [used[0], used[-1] + 1] if len(used) else [0, 0])
         )
-        passes = (weights > 0)[result.point[span]]
+        passes = (weights > 0)[record.point[span]]
         limits = cuts or Cuts()
-        for values, cut in ((result.paths.pt, limits.pt), (result.paths.rapidity, limits.y)):
+        for values, cut in ((record.paths.pt, limits.pt), (record.paths.rapidity, limits.y)):
             if cut:
                 size = np.abs(values[span])
                 passes &= (size >= cut[0]) & (size < cut[1])
         self._rows = span.start + np.flatnonzero(passes)
-        self._point = result.point[self._rows]
-        self._weight = (weights / result.sizes)[self._point]
-        self._survival = result.survival[self._rows]
+        self._point = record.point[self._rows]
+        self._weight = (weights / record.sizes)[self._point]
+        self._survival = record.survival[self._rows]
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -55,8 +51,8 @@ class Selection:
         return self._ratio(self._survival @ upper, self._survival @ lower, upper, lower)
 
     def v2(self, state: Floats) -> Estimate:
-        raa, cosine = self._survival @ state, np.cos(2 * self._result.paths.phi[self._rows])
-        if not self._result.drawn:
+        raa, cosine = self._survival @ state, np.cos(2 * self._record.paths.phi[self._rows])
+        if not self._record.drawn:
             return self._ratio(raa * cosine, raa, cosine[:, None] * state, state)
         # We draw phi uniformly, so the sample's own mean of cos(2 phi) is noise: take it out.
         count = np.bincount(self._point)[self._point]
@@ -72,19 +68,19 @@ class Selection:
         if total == 0:
             return Estimate(np.nan, np.nan)
         value = float(self._weight @ upper / total)
-        result, share = self._result, self._weight / total
-        variance = result.replicas.variance(self._rows, share * (upper - value * lower))
+        record, share = self._record, self._weight / total
+        variance = record.replicas.variance(self._rows, share * (upper - value * lower))
 
         # The scatter of a point's paths includes their sampling noise. A lone path has its own.
-        is_alone = (result.sizes == 1)[self._point]
-        if (result.drawn and is_alone.any()) or (len(self) == 1 and not is_alone.any()):
+        is_alone = (record.sizes == 1)[self._point]
+        if (record.drawn and is_alone.any()) or (len(self) == 1 and not is_alone.any()):
             return Estimate(value, np.nan)
         gradient = d_upper - value * d_lower
-        if result.covariance is not None and is_alone.any():
+        if record.covariance is not None and is_alone.any():
             own = (share[:, None] * gradient)[is_alone]
-            variance += np.einsum("pi,pij,pj", own, result.covariance[self._rows[is_alone]], own)
-        if result.truncation is not None:
+            variance += np.einsum("pi,pij,pj", own, record.covariance[self._rows[is_alone]], own)
+        if record.truncation is not None:
             variance += (
-                np.sum(np.abs(share[:, None] * gradient) * result.truncation[self._rows]) ** 2
+                np.sum(np.abs(share[:, None] * gradient) * record.truncation[self._rows]) ** 2
             )
         return Estimate(value, float(np.sqrt(max(variance, 0))))

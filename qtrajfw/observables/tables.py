@@ -1,11 +1,8 @@
 """The tables of a result. docs/outputs.md describes their columns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,9 +14,7 @@ from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.quantities import STATES_OF, estimate
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights
-
-if TYPE_CHECKING:
-    from qtrajfw.results.result import Result
+from qtrajfw.record.record import Record
 
 _DEFAULT_RAPIDITY_BINS = 6
 
@@ -33,74 +28,74 @@ def require_cuts_apply(cuts: Cuts, paths: Paths, has_geometry: bool) -> None:
         raise InputError(f"cuts.y={cuts.y} leaves no path, as all have y = 0: set sampling.y_max")
 
 
-def all_tables(result: Result, analysis: Analysis) -> dict[str, list[Row]]:
+def all_tables(record: Record, analysis: Analysis) -> dict[str, list[Row]]:
     """Every table that this result can give, by the name of its file."""
-    require_cuts_apply(analysis.cuts, result.paths, result.has_geometry)
+    require_cuts_apply(analysis.cuts, record.paths, record.has_geometry)
     tables: dict[str, list[Row]] = {}
-    for axis, observables in _axes(result).items():
-        for labels, selection in _bins(result, analysis, axis):
+    for axis, observables in _axes(record).items():
+        for labels, selection in _bins(record, analysis, axis):
             for observable in observables:
                 name = observable if observable == "survival" else f"{observable}_{axis}"
-                tables.setdefault(name, []).extend(_rows(result, observable, labels, selection))
-    if result.no_jumps is not None:
-        tables["regeneration"] = _regeneration(result, analysis)
-    if result.timeline is not None:
-        tables["timeline"] = _timeline(result.timeline)
+                tables.setdefault(name, []).extend(_rows(record, observable, labels, selection))
+    if record.no_jumps is not None:
+        tables["regeneration"] = _regeneration(record, analysis)
+    if record.timeline is not None:
+        tables["timeline"] = _timeline(record.timeline)
     return tables
 
 
-def point_rows(result: Result, observable: str, cuts: Cuts) -> list[Row]:
-    return [row for one in _points(result, cuts) for row in _rows(result, observable, *one)]
+def point_rows(record: Record, observable: str, cuts: Cuts) -> list[Row]:
+    return [row for one in _points(record, cuts) for row in _rows(record, observable, *one)]
 
 
-def _axes(result: Result) -> dict[str, list[str]]:
-    if result.feeddown is None:
+def _axes(record: Record) -> dict[str, list[str]]:
+    if record.feeddown is None:
         return {"npart": ["survival"]}
-    common, flow = ["raa", "double_ratio"], ["v2"] * bool(np.isfinite(result.paths.phi).all())
+    common, flow = ["raa", "double_ratio"], ["v2"] * bool(np.isfinite(record.paths.phi).all())
     axes = {"npart": ["survival", *common], "integrated": common + flow}
-    if result.has_geometry and len(result.points) > 1:
+    if record.has_geometry and len(record.points) > 1:
         axes["centrality"] = common + flow
-    if np.isfinite(result.paths.pt).all():
+    if np.isfinite(record.paths.pt).all():
         axes["pt"] = common + flow
-    if result.rapidity_reach > 0:
+    if record.rapidity_reach > 0:
         axes["y"] = common
     return axes
 
 
-def _points(result: Result, cuts: Cuts) -> Iterator[tuple[Row, Selection]]:
-    for point, own in zip(result.points, np.eye(len(result.points)), strict=True):
-        yield {"b": point.b, "npart": point.npart}, Selection(result, own, cuts)
+def _points(record: Record, cuts: Cuts) -> Iterator[tuple[Row, Selection]]:
+    for point, own in zip(record.points, np.eye(len(record.points)), strict=True):
+        yield {"b": point.b, "npart": point.npart}, Selection(record, own, cuts)
 
 
-def _bins(result: Result, analysis: Analysis, axis: str) -> Iterator[tuple[Row, Selection]]:
+def _bins(record: Record, analysis: Analysis, axis: str) -> Iterator[tuple[Row, Selection]]:
     def select(cuts: Cuts | None) -> Selection:
-        weights = class_weights(result.points, (cuts or Cuts()).centrality, analysis.weighting)
-        return Selection(result, weights, cuts)
+        weights = class_weights(record.points, (cuts or Cuts()).centrality, analysis.weighting)
+        return Selection(record, weights, cuts)
 
     if axis == "npart":
-        yield from _points(result, analysis.cuts)
+        yield from _points(record, analysis.cuts)
     elif axis == "integrated":
         yield {}, select(analysis.cuts)
     else:
-        default = np.linspace(0, result.rapidity_reach, _DEFAULT_RAPIDITY_BINS + 1).tolist()
+        default = np.linspace(0, record.rapidity_reach, _DEFAULT_RAPIDITY_BINS + 1).tolist()
         for low, high in pairwise(getattr(analysis.bins, axis) or default):
             labels = {f"{axis}_low": low, f"{axis}_high": high}
             yield labels, select(analysis.cuts.narrowed(axis, low, high))
 
 
-def _rows(result: Result, observable: str, labels: Row, selection: Selection) -> list[Row]:
+def _rows(record: Record, observable: str, labels: Row, selection: Selection) -> list[Row]:
     return [
-        {**labels, "state": state, **estimate(result, selection, observable, state)._asdict()}
+        {**labels, "state": state, **estimate(record, selection, observable, state)._asdict()}
         for state in STATES_OF[observable]
     ]
 
 
-def _regeneration(result: Result, analysis: Analysis) -> list[Row]:
-    assert result.no_jumps is not None
+def _regeneration(record: Record, analysis: Analysis) -> list[Row]:
+    assert record.no_jumps is not None
     variants = {
-        "no_jumps": replace(result, survival=result.no_jumps, covariance=None, truncation=None),
-        "with_jumps": result,
-        "gain": replace(result, survival=result.survival - result.no_jumps),
+        "no_jumps": replace(record, survival=record.no_jumps, covariance=None, truncation=None),
+        "with_jumps": record,
+        "gain": replace(record, survival=record.survival - record.no_jumps),
     }
     columns = {name: point_rows(one, "survival", analysis.cuts) for name, one in variants.items()}
     rows = [{key: row[key] for key in ("b", "npart", "state")} for row in columns["gain"]]

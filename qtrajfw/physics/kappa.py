@@ -1,11 +1,14 @@
 """The momentum diffusion coefficient as a function of temperature."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from qtrajfw.errors import require_number
+from qtrajfw.errors import InputError, require_number
 from qtrajfw.physics.units import Floats
 
 
@@ -28,3 +31,22 @@ class ConstantKappa(Kappa):
 
     def __call__(self, T: Floats) -> Floats:
         return np.full(np.shape(T), self.value)
+
+
+@dataclass(frozen=True)
+class FunctionKappa(Kappa):
+    """What `kappa=FUNCTION` selects. The function may take arrays, or only single numbers."""
+
+    function: Callable[[Any], Any]
+
+    def __call__(self, T: Floats) -> Floats:
+        T, values = np.asarray(T, dtype=float), None
+        with suppress(TypeError, ValueError):  # if that is not the reason, it is raised below
+            values = np.asarray(self.function(T.copy()))
+        if values is None or values.shape != T.shape:
+            values = np.array([self.function(one) for one in T.ravel().tolist()])
+        if values.size != T.size or values.dtype.kind not in "iuf":
+            raise InputError(
+                f"kappa must give one real number for each T, and gave {values.ravel()[:3]}"
+            )
+        return values.reshape(T.shape).astype(float)

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.config.identity import differences
-from qtrajfw.config.stored import ADDED_KEYS
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.atomic import atomic_path, write_text
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Tally
 from qtrajfw.pipeline.batches import Batch, Outcome
+from qtrajfw.record.earlier import ADDED_KEYS
 
 CHECKPOINT_FOLDER = "checkpoint"
 MANIFEST = "manifest.json"
@@ -26,7 +26,7 @@ class Checkpoint:
     def __init__(self, directory: Path, identity: Mapping[str, Any]) -> None:
         self._folder = directory / CHECKPOINT_FOLDER
         self._manifest = self._folder / MANIFEST
-        self._identity = identity
+        self.identity = identity
         if self._manifest.exists():
             self._require_same_physics()
         elif self._folder.exists() and any(self._folder.glob("[!.]*")):
@@ -37,7 +37,7 @@ class Checkpoint:
             stored = json.loads(self._manifest.read_text(encoding="utf-8"))
             version, changes = (
                 stored["version"],
-                differences(ADDED_KEYS | stored["physics"], self._identity),
+                differences(ADDED_KEYS | stored["physics"], self.identity),
             )
         except (ValueError, KeyError, TypeError):
             raise InputError(
@@ -67,7 +67,7 @@ class Checkpoint:
 
     def save(self, batch: Batch, outcome: Outcome) -> None:
         if not self._manifest.exists():
-            write_text(self._manifest, json.dumps({"version": _VERSION, "physics": self._identity}))
+            write_text(self._manifest, json.dumps({"version": _VERSION, "physics": self.identity}))
         paths, said = np.array(list(vars(outcome.paths).values())), np.array(outcome.warnings, str)
         with atomic_path(self._file(batch)) as partial, partial.open("wb") as stream:
             np.savez(stream, paths=paths, warnings=said, **vars(outcome.tally))

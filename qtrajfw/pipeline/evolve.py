@@ -9,20 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from qtrajfw import terminal
-from qtrajfw.errors import InputError, warn
+from qtrajfw.errors import InputError, say, warn
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Tally
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.machine import require_memory
 from qtrajfw.observables.analysis import Cuts
-from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.observables.quantities import UPSILON_ROWS, UPSILONS
 from qtrajfw.observables.tables import point_rows
 from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import Batch, Job, Outcome, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
-from qtrajfw.results.result import Result
+from qtrajfw.pipeline.population import BYTES_PER_PATH
+from qtrajfw.progress import progress
+from qtrajfw.record.record import Record
 
 _MARGIN = 1.1  # aim a little past the goal, to save a round
 _FASTEST_GROWTH = 4.0  # an error from few samples is itself uncertain
@@ -43,14 +44,14 @@ class Evolver:
         self,
         job: Job,
         workers: Workers,
-        assemble: Callable[..., Result],
+        assemble: Callable[..., Record],
         checkpoint: Checkpoint | None = None,
     ) -> None:
         self._job, self._workers = job, workers
         self._checkpoint, self._assemble = checkpoint, assemble
         self._done: dict[Batch, Outcome] = {}
 
-    def run(self, sizes: list[int], goal: float | None, cuts: Cuts) -> Result:
+    def run(self, sizes: list[int], goal: float | None, cuts: Cuts) -> Record:
         job, most = self._job, self._job.solver.batch_paths
         ranges = [one for point, size in enumerate(sizes) for one in split(point, 0, size, most)]
         repeats = [1] * len(sizes)
@@ -58,13 +59,15 @@ class Evolver:
             self._complete(
                 [Batch(*one, part) for one in ranges for part in job.solver.parts(repeats[one[0]])]
             )
-            result = self._assemble(**self._columns())
-            if goal is None or not (growth := self._growth(result, goal, cuts)):
-                return result
+            record = self._assemble(**self._columns())
+            if goal is None or not (growth := self._growth(record, goal, cuts)):
+                return record
             for point, factor in growth.items():
                 if job.ensemble.sizes is None:
                     size = int(np.ceil(factor * sizes[point]))
-                    require_memory(f"evolution.target_error={goal:g}", 1500 * size * len(sizes))
+                    require_memory(
+                        f"evolution.target_error={goal:g}", BYTES_PER_PATH * size * len(sizes)
+                    )
                     ranges += split(point, sizes[point], size, most)
                     sizes[point] = size
                 else:
@@ -82,10 +85,10 @@ class Evolver:
     def _complete_on_disk(self, wanted: list[Batch], checkpoint: Checkpoint) -> None:
         stored = {batch: found for batch in wanted if (found := checkpoint.load(batch))}
         if stored:
-            terminal.say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
+            say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
         pending = [batch for batch in wanted if batch not in stored]
-        with terminal.progress("Evolving", sum(batch.size for batch in pending)) as advance:
+        with progress("Evolving", sum(batch.size for batch in pending)) as advance:
             for batch, outcome in self._workers.map(self._job, pending):
                 checkpoint.save(batch, outcome)
                 self._done[batch] = outcome
@@ -115,11 +118,11 @@ class Evolver:
             columns["timeline"] = self._job.solver.timeline(exposure, tallies[0, 0, 1][1])
         return columns
 
-    def _growth(self, result: Result, goal: float, cuts: Cuts) -> dict[int, float]:
+    def _growth(self, record: Record, goal: float, cuts: Cuts) -> dict[int, float]:
         """By how much each point that misses the goal needs more samples."""
-        errors = _largest_errors(result, cuts)
-        floors = (_model_errors if result.drawn else _scatter_of_paths)(result, cuts)
-        can_grow = result.drawn or result.covariance is not None
+        errors = _largest_errors(record, cuts)
+        floors = (_model_errors if record.drawn else _scatter_of_paths)(record, cuts)
+        can_grow = record.drawn or record.covariance is not None
         samples = np.zeros(len(errors))
         for (point, _, size), (_, tally) in self._tallies().items():
             samples[point] += size * max(float(tally.samples), 1)
@@ -128,7 +131,7 @@ class Evolver:
             if floor > goal and error < 1.1 * floor:
                 warn(
                     f"evolution.target_error={goal:g} cannot be reached: "
-                    + (_MODEL_LIMITS if result.drawn else _HISTORIES_LIMIT)
+                    + (_MODEL_LIMITS if record.drawn else _HISTORIES_LIMIT)
                 )
             elif can_grow and (
                 not error <= goal or (error > 0 and samples[point] < _FEWEST_SAMPLES)
@@ -138,28 +141,30 @@ class Evolver:
         return growth
 
 
-def _largest_errors(result: Result, cuts: Cuts) -> Floats:
-    rows = point_rows(result, "survival" if result.feeddown is None else "raa", cuts)
+def _largest_errors(record: Record, cuts: Cuts) -> Floats:
+    rows = point_rows(record, "survival" if record.feeddown is None else "raa", cuts)
     errors = [row["error"] for row in rows if row["state"] in UPSILONS]
     return np.asarray(np.reshape(errors, (-1, len(UPSILONS))).max(axis=1))
 
 
-def _model_errors(result: Result, cuts: Cuts) -> Floats:
+def _model_errors(record: Record, cuts: Cuts) -> Floats:
     """The part of the error that more paths would leave."""
-    still = replace(result, survival=np.zeros_like(result.survival), covariance=None)
+    still = replace(record, survival=np.zeros_like(record.survival), covariance=None)
     return np.nan_to_num(_largest_errors(still, cuts))
 
 
-def _scatter_of_paths(result: Result, cuts: Cuts) -> Floats:
+def _scatter_of_paths(record: Record, cuts: Cuts) -> Floats:
     """The part of the error that more trajectories on the same paths would leave."""
-    if result.covariance is None:
-        return _largest_errors(result, cuts)
-    states = np.eye(len(STATES))[:3] if result.feeddown is None else result.feeddown[[0, 1, 5]]
-    noise = np.einsum("si,pij,sj->ps", states, np.nan_to_num(result.covariance), states)
-    values = result.survival @ states.T
+    if record.covariance is None:
+        return _largest_errors(record, cuts)
+    states = np.eye(len(UPSILONS), len(STATES))
+    if record.feeddown is not None:
+        states = record.feeddown[UPSILON_ROWS]
+    noise = np.einsum("si,pij,sj->ps", states, np.nan_to_num(record.covariance), states)
+    values = record.survival @ states.T
     floors = [
         (values[own].var(axis=0, ddof=1) - noise[own].mean(axis=0)).max() / size if size > 1 else 0
-        for own, size in ((result.point == p, size) for p, size in enumerate(result.sizes))
+        for own, size in ((record.point == p, size) for p, size in enumerate(record.sizes))
     ]
     return np.asarray(np.sqrt(np.maximum(floors, 0)))
 

@@ -15,7 +15,7 @@ from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
 
-_BYTES_PER_PATH = 1500  # with jumps, while the tables are made
+BYTES_PER_PATH = 1500  # with jumps, while the tables are made
 _PILOT_PATHS = 288
 _PATHS_TO_AVERAGE = 24_000
 _AVERAGING_BATCH = 2000
@@ -43,7 +43,7 @@ class Population:
 
 def population_of(settings: Settings, propagator: Propagator) -> Population:
     if settings.paths is not None:
-        require_memory(f"paths={settings.paths}", settings.paths * _BYTES_PER_PATH)
+        require_memory(f"paths={settings.paths}", settings.paths * BYTES_PER_PATH)
     ensemble = settings.medium.ensemble(settings.conditions)
     needs_few, points = settings.evolution.needs_few_histories, len(ensemble.points)
     averages = settings.medium.averaged() or (needs_few and ensemble.sizes is None)

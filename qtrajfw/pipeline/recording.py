@@ -1,7 +1,7 @@
 """Tracking in the background, where it can neither slow a run nor stop it."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 
 from qtrajfw.errors import warn
@@ -9,7 +9,6 @@ from qtrajfw.interfaces.tracker import Entry, Report, Tracker
 
 _PATIENCE = 60.0  # seconds, for a tracker that neither answers nor fails
 _PATIENCE_WHEN_KILLED = 15.0
-_NOT_IN_NAMES = ("hydra", "tracking", "executor", "figures")
 
 
 class Recording:
@@ -65,8 +64,3 @@ def meanwhile(task: Callable[[], object]) -> None:
             task()
 
     threading.Thread(target=quietly, name="warming up", daemon=True).start()
-
-
-def run_name(overrides: Sequence[str]) -> str:
-    shown = [one for one in overrides if not one.lstrip("+~").startswith(_NOT_IN_NAMES)]
-    return " ".join(shown)[:200] or "default"

@@ -1,51 +1,50 @@
 """What a run's directory already holds of it."""
 
 import json
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
-from qtrajfw import terminal
-from qtrajfw.config import identity
-from qtrajfw.config.stored import ADDED_KEYS, completed_config, stored_physics
-from qtrajfw.errors import InputError
-from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, MANIFEST
-from qtrajfw.results.result import Result
-from qtrajfw.results.store import RESULT_FILE, read_result
-
-
-def stored_result(directory: Path) -> Result | None:
-    return read_result(directory) if (directory / RESULT_FILE).exists() else None
+from qtrajfw.config.frozen import FrozenConfig
+from qtrajfw.config.identity import differences
+from qtrajfw.config.request import Request
+from qtrajfw.errors import InputError, say
+from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, MANIFEST, Checkpoint
+from qtrajfw.pipeline.setup import Setup
+from qtrajfw.record.earlier import ADDED_KEYS, stored_physics
+from qtrajfw.record.record import Record
+from qtrajfw.record.store import RESULT_FILE, read_record
 
 
-def as_begun(
-    config: Mapping[str, Any], overrides: Sequence[str], directory: Path
-) -> dict[str, Any]:
+def stored_record(directory: Path) -> Record | None:
+    return read_record(directory) if (directory / RESULT_FILE).exists() else None
+
+
+def as_begun(request: Request, finished: Record | None) -> Request:
     """A run that an earlier release began goes on with the same command: a key that it did not
     have keeps its old meaning, unless the overrides set it."""
+    manifest = request.directory / CHECKPOINT_FOLDER / MANIFEST
     try:
-        if stored := stored_result(directory):
-            keys = set(json.loads(stored.provenance["physics"]))
+        if finished:
+            keys = set(json.loads(finished.provenance["physics"]))
         else:
-            keys = set(
-                json.loads((directory / CHECKPOINT_FOLDER / MANIFEST).read_bytes())["physics"]
-            )
+            keys = set(json.loads(manifest.read_bytes())["physics"])
     except (OSError, ValueError, KeyError, TypeError):  # nothing to resume, or refused later
-        return dict(config)
-    keys |= {override.lstrip("+").partition("=")[0] for override in overrides}
+        return request
+    keys |= request.changes.keys
     kept = {key: value for key, value in ADDED_KEYS.items() if key not in keys}
     for key, value in kept.items():
-        terminal.say(f"{directory} is from an earlier release: going on with {key}={value}")
-    return completed_config(config, kept)
+        say(f"{request.directory} is from an earlier release: going on with {key}={value}")
+    return request.changed(kept)
 
 
-def require_same(
-    stored: Result, directory: Path, config: Mapping[str, Any], physics: Mapping[str, Any]
-) -> None:
-    changes = identity.differences(stored_physics(stored.provenance), physics)
-    changes += identity.differences(*map(identity.analysis_identity, (stored.config, config)))
-    if changes:
-        raise InputError(
-            f"{directory} holds a finished, different result: {', '.join(changes)}. "
-            "Choose another hydra.run.dir"
-        )
+def checkpoint_for(setup: Setup, finished: Record | None, directory: Path) -> Checkpoint:
+    """Refuses a directory that holds another run, finished or not."""
+    physics = setup.identity()
+    if finished:
+        changes = differences(stored_physics(finished.provenance), physics)
+        changes += differences(FrozenConfig(finished.config).analysis(), setup.config.analysis())
+        if changes:
+            raise InputError(
+                f"{directory} holds a finished, different result: {', '.join(changes)}. "
+                "Choose another hydra.run.dir"
+            )
+    return Checkpoint(directory, physics)

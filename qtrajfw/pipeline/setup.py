@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from qtrajfw import registry
+from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import all_versions
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import warn
@@ -24,15 +24,16 @@ from qtrajfw.pipeline.batches import Job, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.evolve import Evolver
 from qtrajfw.pipeline.population import Population, population_of
+from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
-from qtrajfw.results.result import Result
+from qtrajfw.record.record import Record
 
 
 @dataclass(frozen=True)
 class Setup:
     """`propagator` is the one that really runs, and `config` has the number of paths filled in."""
 
-    config: dict[str, Any]
+    config: FrozenConfig
     settings: Settings
     propagator: Propagator
     provenance: dict[str, str]
@@ -41,12 +42,12 @@ class Setup:
     feeddown: Floats | None
 
     @classmethod
-    def of(cls, config: Mapping[str, Any], settings: Settings, workers: Workers) -> Setup:
+    def of(cls, settings: Settings, workers: Workers) -> Setup:
         feeddown = settings.feeddown.decays().matrix() if settings.initial.gives_survival else None
-        propagator, provenance = _real_propagator(config["propagator"]["name"], settings, workers)
+        propagator, provenance = _real_propagator(settings, workers)
         population = population_of(settings, propagator)
         problem = _checked_problem(settings, population, workers.local_cores())
-        resolved = {**config, "paths": population.requested}
+        resolved = settings.config.changed({"paths": population.requested})
         return cls(
             resolved,
             settings,
@@ -57,7 +58,12 @@ class Setup:
             feeddown,
         )
 
-    def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Result:
+    def identity(self) -> dict[str, Any]:
+        """All that the result depends on."""
+        physics = self.config.physics(self.provenance["propagator"])
+        return physics | probed(self.settings.objects, self.problem, self.feeddown)
+
+    def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Record:
         evolution, population = self.settings.evolution, self.population
         solver = evolution.prepare(self.problem, self.propagator)
         job = Job(population.ensemble, solver, self.settings.conditions)
@@ -66,7 +72,7 @@ class Setup:
             list(population.sizes), evolution.error_goal(), self.settings.analysis.cuts
         )
 
-    def unevolved(self) -> Result:
+    def unevolved(self) -> Record:
         """The run's paths with a survival of 1: it shows what the run will cover."""
         ensemble, sizes = self.population.ensemble, self.population.sizes
         batches = [one for point, size in enumerate(sizes) for one in split(point, 0, size, 2000)]
@@ -77,13 +83,14 @@ class Setup:
             survival=np.ones((sum(sizes), len(STATES))),
         )
 
-    def _assemble(self, **columns: Any) -> Result:
+    def _assemble(self, **columns: Any) -> Record:
         ensemble, point = self.population.ensemble, columns["point"]
         if ensemble.is_scrambled:
             numbers = np.arange(len(point)) - np.searchsorted(point, point)
             columns["scramble"] = places_in_scrambles(numbers)[0]
-        return Result(
-            config=self.config,
+        return Record(
+            config=self.config.thawed(),
+            y_max=self.settings.conditions.sampling.y_max,
             provenance=self.provenance,
             warnings=[],
             points=ensemble.points,
@@ -93,9 +100,8 @@ class Setup:
         )
 
 
-def _real_propagator(
-    requested: str, settings: Settings, workers: Workers
-) -> tuple[Propagator, dict[str, str]]:
+def _real_propagator(settings: Settings, workers: Workers) -> tuple[Propagator, dict[str, str]]:
+    requested = settings.propagator_name
     provenance = {"propagator": requested, "propagator_requested": requested}
     substitute = workers.call(settings.propagator.substitute)
     if substitute is None:

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from qtrajfw.config.compose import compose, quoted
-from qtrajfw.config.settings import Settings, settings_of
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.overrides import quoted
+from qtrajfw.config.request import Request
+from qtrajfw.config.settings import Settings
 from qtrajfw.interfaces.field import FieldMedium
 from qtrajfw.interfaces.reader import Table
 
@@ -14,5 +16,5 @@ def medium_of(words: Sequence[str]) -> tuple[Settings, Mapping[Path, Table]]:
     overrides = list(words)
     if overrides and ("=" not in overrides[0] or Path(overrides[0]).exists()):
         overrides[:1] = ["medium=tabulated", f"medium.path={quoted(overrides[0])}"]
-    settings = settings_of(compose(overrides)[0])
+    settings = Request.of(Changes.of(overrides)).settings()
     return settings, settings.medium.tables() if isinstance(settings.medium, FieldMedium) else {}

@@ -9,12 +9,13 @@ import numpy as np
 
 from qtrajfw import terminal
 from qtrajfw.config.identity import analysis_identity, differences
-from qtrajfw.config.stored import stored_physics
 from qtrajfw.errors import InputError
 from qtrajfw.geometry.paths import Paths
-from qtrajfw.results.outputs import publish
-from qtrajfw.results.result import PER_PATH, Result
-from qtrajfw.results.store import read_result
+from qtrajfw.pipeline.probing import HISTORIES
+from qtrajfw.pipeline.reanalysis import publish
+from qtrajfw.record.earlier import stored_physics
+from qtrajfw.record.record import PER_PATH, Record
+from qtrajfw.record.store import read_record
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -25,61 +26,62 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     if len(arguments.runs) < 2:
         raise InputError("merge needs two or more runs")
-    results = [read_result(directory) for directory in arguments.runs]
+    records = [read_record(directory) for directory in arguments.runs]
     owners: dict[int, Path] = {}
-    for directory, result in zip(arguments.runs, results, strict=True):
-        if "source" in result.provenance:
+    for directory, record in zip(arguments.runs, records, strict=True):
+        if "source" in record.provenance:
             raise InputError(f"{directory} was imported, so its physics is not known")
-        if changes := differences(_identity(results[0]), _identity(result)):
+        if changes := differences(_identity(records[0]), _identity(record)):
             raise InputError(
                 f"{arguments.runs[0]} and {directory} differ in more than their seed: "
                 f"{', '.join(changes)}"
             )
-        for seed in _seeds(result):
+        for seed in _seeds(record):
             if seed in owners:
                 raise InputError(
                     f"{owners[seed]} and {directory} both have seed={seed}: their samples "
                     "are the same"
                 )
             owners[seed] = directory
-    columns = _pooled(results) if results[0].drawn else _averaged(results)
-    physics = json.dumps(_identity(results[0]) | {"seed": list(owners)})
-    provenance = {**results[0].provenance, "physics": physics}
-    said = list(dict.fromkeys(message for result in results for message in result.warnings))
-    merged = replace(results[0], provenance=provenance, warnings=said, **columns)
+    columns = _pooled(records) if records[0].drawn else _averaged(records)
+    physics = json.dumps(_identity(records[0]) | {"seed": list(owners)})
+    provenance = {**records[0].provenance, "physics": physics}
+    said = list(dict.fromkeys(message for record in records for message in record.warnings))
+    merged = replace(records[0], provenance=provenance, warnings=said, **columns)
     publish(merged, arguments.out)
     terminal.print_summary(merged, arguments.out)
 
 
-def _identity(result: Result) -> dict[str, Any]:
-    return stored_physics(result.provenance) | analysis_identity(result.config) | {"seed": None}
+def _identity(record: Record) -> dict[str, Any]:
+    identity = stored_physics(record.provenance) | analysis_identity(record.config) | {"seed": None}
+    return {key: value for key, value in identity.items() if key != HISTORIES or not record.drawn}
 
 
-def _seeds(result: Result) -> list[int]:
-    seed = stored_physics(result.provenance)["seed"]
+def _seeds(record: Record) -> list[int]:
+    seed = stored_physics(record.provenance)["seed"]
     return seed if isinstance(seed, list) else [seed]
 
 
-def _pooled(results: Sequence[Result]) -> Mapping[str, Any]:
+def _pooled(records: Sequence[Record]) -> Mapping[str, Any]:
     """Each seed drew its own paths."""
-    order = np.argsort(np.concatenate([result.point for result in results]), kind="stable")
-    names = [name for name in PER_PATH if getattr(results[0], name) is not None]
-    columns = {n: np.concatenate([getattr(result, n) for result in results])[order] for n in names}
+    order = np.argsort(np.concatenate([record.point for record in records]), kind="stable")
+    names = [name for name in PER_PATH if getattr(records[0], name) is not None]
+    columns = {n: np.concatenate([getattr(record, n) for record in records])[order] for n in names}
     return columns | {
-        "paths": Paths.join([result.paths for result in results])[order],
+        "paths": Paths.join([record.paths for record in records])[order],
         "timeline": None,
     }
 
 
-def _averaged(results: Sequence[Result]) -> Mapping[str, Any]:
+def _averaged(records: Sequence[Record]) -> Mapping[str, Any]:
     """Each seed sampled the jumps of the same histories."""
-    seeds = np.array([len(_seeds(result)) for result in results])
+    seeds = np.array([len(_seeds(record)) for record in records])
     shares, columns = seeds / seeds.sum(), dict[str, Any]()
     for name in ("survival", "no_jumps", "truncation", "covariance"):
-        if getattr(results[0], name) is not None:
+        if getattr(records[0], name) is not None:
             weights = shares**2 if name == "covariance" else shares
-            columns[name] = np.tensordot(weights, [getattr(result, name) for result in results], 1)
-    if timelines := [result.timeline for result in results if result.timeline]:
+            columns[name] = np.tensordot(weights, [getattr(record, name) for record in records], 1)
+    if timelines := [record.timeline for record in records if record.timeline]:
         power = 2 if "covariance" in columns else 1  # only sampling errors shrink
         value = np.tensordot(shares, [timeline.value for timeline in timelines], 1)
         error = np.tensordot(shares**power, [timeline.error**power for timeline in timelines], 1)

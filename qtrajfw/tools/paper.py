@@ -1,152 +1,19 @@
-"""The eight figures of arXiv:2205.10289, and a ninth with jumps, from the presets."""
-
-import hashlib
-import json
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
-from qtrajfw import terminal
-from qtrajfw.config.compose import compose
-from qtrajfw.config.identity import physics_identity
-from qtrajfw.config.settings import settings_of
-from qtrajfw.errors import InputError
-from qtrajfw.figures.canvas import canvas, figure_files
-from qtrajfw.figures.panels import Series, draw_row
-from qtrajfw.files.rows import Row, write_csv
-from qtrajfw.measurements.catalogue import data_sets
-from qtrajfw.observables.quantities import UPSILONS
-from qtrajfw.pipeline.run import execute
-from qtrajfw.results.reanalysis import tables_of
-from qtrajfw.sweep.parent import parent_record
-from qtrajfw.tools.widths import draw_widths
-
-_BANDS = {
-    "kappa": ("kappa=lower", "kappa=upper"),
-    "gamma": ("gamma=-3.5", "gamma=0"),
-    "constant kappa": ("kappa=0.24", "kappa=4.2"),
-}
-
-
-class _Panels(NamedTuple):
-    """Panels side by side, one for each state, with a curve for each {label: preset}."""
-
-    table: str
-    band: str
-    curves: Mapping[str, str]
-    states: Sequence[str] = UPSILONS
-
-
-def _both_bands(table: str, curves: Mapping[str, str]) -> list[list[_Panels]]:
-    return [[_Panels(table, band, curves)] for band in ("kappa", "gamma")]
-
-
-_FIGURES = {
-    2: [
-        [
-            _Panels("survival", band, {"NLO": "averaged_nlo", label: preset}, ["1S"])
-            for band in ("kappa", "gamma")
-        ]
-        for label, preset in (("LO", "averaged_lo"), ("LO, T_f = 0.25 GeV", "averaged_lo_250"))
-    ],
-    3: _both_bands("survival", {"no jumps": "averaged_nlo", "with jumps": "averaged_jumps"}),
-    4: _both_bands("raa_npart", {"NLO": "main"}),
-    5: _both_bands("raa_pt", {"NLO": "main"}),
-    6: [[_Panels(table, "constant kappa", {"NLO": "main"})] for table in ("raa_npart", "raa_pt")],
-    7: _both_bands("raa_npart", {"tau_med = 0.25 fm": "early_onset"}),
-    8: _both_bands("raa_pt", {"tau_med = 0.25 fm": "early_onset"}),
-    9: [
-        row
-        for table in ("raa_npart", "raa_pt")
-        for row in _both_bands(table, {"with jumps": "main_full"})
-    ],
-}
-# The paper does not state the central gamma of these two. It is our inference: see docs/paper.md.
-_CENTRES = {2: ("gamma=-1.75",), 3: ("gamma=-1.75",)}
-_NUMBERS = (1, *_FIGURES)
+from qtrajfw.config.changes import Changes
+from qtrajfw.studies.paper import NUMBERS, paper
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("directory", type=Path, help="for the figures, and the runs behind them")
     parser.add_argument("overrides", nargs="*", help="for every run, such as paths=12000")
     parser.add_argument(
-        "--figure", type=int, choices=_NUMBERS, action="append", help="only this one"
+        "--figure", type=int, choices=NUMBERS, action="append", help="only this one"
     )
 
 
 def run(arguments: Namespace) -> None:
-    config, _ = compose(arguments.overrides)
-    dynamics, directory = settings_of(config).dynamics, arguments.directory.absolute()
-    with parent_record(
-        config["tracking"], "paper", {"overrides": " ".join(arguments.overrides)}
-    ) as parent:
-        runs = _Runs(directory / "runs", arguments.overrides, parent.identifier)
-        for number in arguments.figure or _NUMBERS:
-            stem = directory / f"figure{number}"
-            rows = (
-                draw_widths(stem, dynamics.pair)
-                if number == 1
-                else _draw(stem, _FIGURES[number], _CENTRES.get(number, ()), runs)
-            )
-            parent.files += [*figure_files(stem), write_csv(stem.with_suffix(".csv"), rows)]
-            print(f"Wrote {stem}.png, .pdf and .csv")
-
-
-class _Runs:
-    """Does each run once. One that is finished in the directory is read, and not evolved again."""
-
-    def __init__(self, directory: Path, overrides: Sequence[str], parent: str | None) -> None:
-        self._directory, self._overrides, self._parent = directory, overrides, parent
-        self._tables: dict[tuple[str, ...], Mapping[str, list[Row]]] = {}
-        self.sets = data_sets(compose(overrides)[0])
-
-    def rows(self, table: str, preset: str, centre: Sequence[str], *variation: str) -> list[Row]:
-        if (key := (preset, *centre, *variation)) not in self._tables:
-            overrides = [
-                f"experiment={preset}",
-                "figures=false",
-                *centre,
-                *self._overrides,
-                *variation,
-            ]
-            config, _ = compose(overrides)
-            described = json.dumps([config, physics_identity(config, "")])
-            name = "_".join([*key, hashlib.sha256(described.encode()).hexdigest()[:8]])
-            terminal.say(" ".join(overrides))
-            result = execute(
-                config, self._directory / name.replace("=", "_"), overrides, self._parent
-            )
-            if not result.has_geometry or table not in (tables := tables_of(result)):
-                raise InputError(f"these overrides leave no {table} to draw against the geometry")
-            self._tables[key] = tables
-        return self._tables[key][table]
-
-
-def _draw(
-    stem: Path, layout: Sequence[Sequence[_Panels]], centre: Sequence[str], runs: _Runs
-) -> list[Row]:
-    numbers: list[Row] = []
-    columns = sum(len(panels.states) for panels in layout[0])
-    with canvas(stem, len(layout), columns) as axes:
-        for row_number, (row, groups) in enumerate(zip(axes, layout, strict=True), 1):
-            for index, (table, band, curves, states) in enumerate(groups):
-                series = []
-                for label, preset in curves.items():
-                    central = runs.rows(table, preset, centre)
-                    edges = [runs.rows(table, preset, centre, one) for one in _BANDS[band]]
-                    series.append(Series(label, central, edges))
-                    names = {"row": row_number, "table": table, "band": band, "preset": preset}
-                    for entries in zip(central, *edges, strict=True):
-                        if entries[0]["state"] in states:
-                            values = [entry["value"] for entry in entries]
-                            numbers.append(
-                                names | entries[0] | {"low": min(values), "high": max(values)}
-                            )
-                own = row[index * len(states) : (index + 1) * len(states)]
-                observable, _, axis = table.partition("_")
-                draw_row(own, observable, axis or "npart", states, series, runs.sets)
-                own[0].set_title(f"band: {', '.join(_BANDS[band])}", loc="left")
-                if index:
-                    own[0].set_ylabel("")
-    return numbers
+    directory = arguments.directory.absolute()
+    for number in paper(Changes.of(arguments.overrides), directory, arguments.figure or NUMBERS):
+        print(f"Wrote {directory / f'figure{number}'}.png, .pdf and .csv")

@@ -2,9 +2,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from qtrajfw import terminal
-from qtrajfw.results.outputs import publish
-from qtrajfw.results.reanalysis import reanalysed
-from qtrajfw.results.store import read_result
+from qtrajfw.config.changes import Changes
+from qtrajfw.pipeline.reanalysis import publish, reanalysed
+from qtrajfw.record.store import read_record
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -14,6 +14,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    result = reanalysed(read_result(arguments.run), arguments.overrides)
-    publish(result, arguments.directory)
-    terminal.print_summary(result, arguments.directory)
+    record = reanalysed(read_record(arguments.run), Changes.of(arguments.overrides))
+    publish(record, arguments.directory)
+    terminal.print_summary(record, arguments.directory)

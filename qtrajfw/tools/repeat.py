@@ -4,16 +4,16 @@ from pathlib import Path
 from typing import Any
 
 from qtrajfw import terminal
-from qtrajfw.config.compose import compose, overridden
+from qtrajfw.config.changes import Changes
 from qtrajfw.config.identity import flatten
+from qtrajfw.config.request import Request
 from qtrajfw.config.search import GROUPS
-from qtrajfw.config.stored import completed_config
-from qtrajfw.config.typed import build_option
 from qtrajfw.errors import InputError
 from qtrajfw.files.safe_yaml import parse_yaml
 from qtrajfw.files.text import read_text
 from qtrajfw.pipeline.run import execute
-from qtrajfw.results.outputs import CONFIG_FILE
+from qtrajfw.record.earlier import completed_config
+from qtrajfw.report.outputs import CONFIG_FILE
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -22,20 +22,18 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    stored = _stored_config(arguments.run, arguments.overrides)
-    config, directory = overridden(stored, arguments.overrides)
-    result = execute(config, directory, [f"repeat of {arguments.run}", *arguments.overrides])
-    terminal.print_summary(result, directory)
+    changes = Changes.of(arguments.overrides)
+    stored = _stored_config(arguments.run, changes)
+    request = Request.of_stored(stored, changes, f"repeat of {arguments.run}")
+    terminal.print_summary(execute(request).record, request.directory)
 
 
-def _stored_config(source: str, overrides: list[str]) -> dict[str, Any]:
+def _stored_config(source: str, changes: Changes) -> dict[str, Any]:
     path = Path(source)
     with tempfile.TemporaryDirectory() as folder:
         if not path.exists():
-            tracking = compose([one for one in overrides if one.startswith("tracking")])[0][
-                "tracking"
-            ]
-            path = build_option("tracking", tracking).fetch(source, CONFIG_FILE, Path(folder))
+            tracker = Request.of(changes.only("tracking")).tracker()
+            path = tracker.fetch(source, CONFIG_FILE, Path(folder))
         path = path / CONFIG_FILE if path.is_dir() else path
         config = parse_yaml(str(path), read_text(path, "yaml"))
     if not isinstance(config, dict) or not {*GROUPS, "data.files"} <= flatten(config).keys():

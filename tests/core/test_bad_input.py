@@ -2,7 +2,8 @@ import pytest
 
 import samples
 from qtrajfw import api
-from qtrajfw.config.compose import compose, quoted
+from qtrajfw.config.compose import compose
+from qtrajfw.config.overrides import quoted
 from support import cli, run
 
 

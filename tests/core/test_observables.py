@@ -51,7 +51,7 @@ def test_v2_recovers_a_known_modulation(result):
 
 @pytest.mark.parametrize("table", ["raa_pt", "double_ratio_centrality", "v2_centrality", "raa_y"])
 def test_errors_of_independent_paths_match_a_bootstrap(result, table):
-    from qtrajfw.config.settings import analysis_of
+    from qtrajfw.config.presentation import analysis_of
     from qtrajfw.observables.tables import all_tables
 
     result = replace(result, scramble=None)

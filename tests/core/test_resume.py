@@ -15,7 +15,7 @@ import pytest
 import qtrajfw
 import samples
 from qtrajfw import api
-from qtrajfw.terminal import describe
+from qtrajfw.errors import describe
 from servers import background
 from support import QUIET, ROOT, cli, run, tracked_runs, wait_until
 

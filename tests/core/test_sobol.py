@@ -14,7 +14,7 @@ import qtrajfw
 from qtrajfw import api
 from qtrajfw.geometry import sobol
 from qtrajfw.geometry.sampling import path_sampler
-from qtrajfw.observables.replicas import Replicas
+from qtrajfw.record.replicas import Replicas
 from support import ROOT, SMALL_LATTICE, column, rows_of, run, tool
 
 STORED = ROOT / "tests" / "stored"

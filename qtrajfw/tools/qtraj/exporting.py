@@ -10,17 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
-from qtrajfw.config.identity import differences, physics_identity
-from qtrajfw.config.settings import settings_of
-from qtrajfw.config.stored import stored_physics
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.identity import differences
+from qtrajfw.config.objects import objects_in
+from qtrajfw.config.request import Request
+from qtrajfw.config.settings import Settings
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.atomic import atomic_path
 from qtrajfw.physics.pair import STATE_ELLS
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
 from qtrajfw.pipeline.population import population_of
-from qtrajfw.results.result import Result
-from qtrajfw.results.store import read_result
+from qtrajfw.record.earlier import stored_physics
+from qtrajfw.record.record import Record
+from qtrajfw.record.store import read_record
 from qtrajfw.tools.qtraj.columns import PLACES, QTRAJ_STATES
 from qtrajfw.tools.qtraj.spline_nodes import spline_nodes
 
@@ -35,30 +38,32 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    result = read_result(arguments.run)
-    if result.feeddown is None:
+    record = read_record(arguments.run)
+    if record.feeddown is None:
         raise InputError(f"{arguments.run} holds populations, and a datafile holds survival")
     single, averaged, archive = targets = [arguments.directory / name for name in _FILES]
     for target in targets:
         if target.exists():
             raise InputError(f"{target} exists: delete it, or choose another directory")
-    metadata = _metadata(result)
-    if "source" in result.provenance:
+    metadata = _metadata(record)
+    if "source" in record.provenance:
         warn("an imported result has no temperatures: trajectories.tgz is not written")
+    elif objects := objects_in(record.config) & {"medium", "evolution"}:
+        warn(f"the run's {objects.pop()} was a Python object: trajectories.tgz is not written")
     else:
-        _write_paths(archive, result, metadata)
+        _write_paths(archive, record, metadata)
     for target, is_averaged in ((single, False), (averaged, True)):
         with atomic_path(target) as partial, gzip.open(partial, "wt", _COMPRESSION) as file:
-            file.writelines(_lines(result, metadata, is_averaged))
+            file.writelines(_lines(record, metadata, is_averaged))
     print(f"Wrote {len(metadata)} paths to {arguments.directory}")
 
 
-def _metadata(result: Result) -> Floats:
-    if not result.has_geometry:
-        return np.zeros((len(result.point), 0))
-    paths, b = result.paths, np.array([point.b for point in result.points])[result.point]
+def _metadata(record: Record) -> Floats:
+    if not record.has_geometry:
+        return np.zeros((len(record.point), 0))
+    paths, b = record.paths, np.array([point.b for point in record.points])[record.point]
     columns = [b, paths.x, paths.y, paths.rapidity, paths.pt, paths.phi]
-    columns += [paths.rapidity] * (result.rapidity_reach > 0)
+    columns += [paths.rapidity] * (record.rapidity_reach > 0)
     if np.isnan(columns).any():
         warn("these histories have no position, pT or phi: the metadata hold zeros for them")
     return np.asarray(np.nan_to_num(np.column_stack(columns)))
@@ -68,12 +73,12 @@ def _joined(values: Floats, separator: str) -> str:
     return separator.join(["%.10g"] * len(values)) % tuple(values.tolist())
 
 
-def _lines(result: Result, metadata: Floats, is_averaged: bool) -> Iterator[str]:
+def _lines(record: Record, metadata: Floats, is_averaged: bool) -> Iterator[str]:
     """One record for each path and l: with jumps, the mean of its trajectories."""
     moments = np.zeros((len(metadata), 2, len(QTRAJ_STATES), 2))
-    moments[:, STATE_ELLS, PLACES, 0] = result.survival
-    if result.covariance is not None:
-        variance = np.nan_to_num(np.diagonal(result.covariance, axis1=1, axis2=2))
+    moments[:, STATE_ELLS, PLACES, 0] = record.survival
+    if record.covariance is not None:
+        variance = np.nan_to_num(np.diagonal(record.covariance, axis1=1, axis2=2))
         moments[:, STATE_ELLS, PLACES, 1] = np.sqrt(np.maximum(variance, 0))
     for about, path in zip(metadata, moments, strict=True):
         for ell, own in enumerate(path):
@@ -83,13 +88,14 @@ def _lines(result: Result, metadata: Floats, is_averaged: bool) -> Iterator[str]
             yield f"{values}\t{int(is_averaged)}\t{ell}\n"  # a count of 1, or a random number of 0
 
 
-def _write_paths(target: Path, result: Result, metadata: Floats) -> None:
-    T_f, tau_med = result.config["T_f"], result.config["tau_med"]
+def _write_paths(target: Path, record: Record, metadata: Floats) -> None:
+    settings = _settings_of_paths(record)
+    T_f, tau_med = settings.conditions.T_f, settings.conditions.tau_med
     with (
         atomic_path(target) as partial,
         tarfile.open(partial, "w:gz", compresslevel=_COMPRESSION) as archive,
     ):
-        for row, curve in _histories(result):
+        for row, curve in _histories(record, settings):
             tau, T = spline_nodes(*curve, T_f, tau_med)
             head = "".join(
                 f"{value:.10g}\n" for value in (len(metadata[row]), *metadata[row], len(tau))
@@ -104,21 +110,26 @@ def _write_paths(target: Path, result: Result, metadata: Floats) -> None:
             archive.addfile(member, io.BytesIO(data))
 
 
-def _histories(result: Result) -> Iterator[tuple[int, tuple[Floats, Floats]]]:
-    """Each path's row and its T(tau), drawn again from the stored config."""
-    stored, now = stored_physics(result.provenance), physics_identity(result.config, "")
+def _settings_of_paths(record: Record) -> Settings:
+    """The stored settings, with plain ones in the place of those that the paths do not need."""
+    plain = {"executor": "local", "tracking": "none", "feeddown": "none", "kappa": "central"}
+    plain |= {"order": "nlo", "initial": "gaussian", "propagator": "spectral"}
+    request = Request.of_stored(record.config, Changes.of(plain))
+    stored, now = stored_physics(record.provenance), request.config.physics("")
     if changes := differences(
         *({k: v for k, v in one.items() if k.startswith("medium")} for one in (stored, now))
     ):
         raise InputError(f"the run's medium has changed or is gone: {', '.join(changes)}")
-    settings = settings_of(
-        {**result.config, "executor": {"name": "local"}, "feeddown": {"name": "none"}}
-    )
-    for seed in np.unique(result.seed).tolist():
+    return request.settings()
+
+
+def _histories(record: Record, settings: Settings) -> Iterator[tuple[int, tuple[Floats, Floats]]]:
+    """Each path's row and its T(tau), drawn again."""
+    for seed in np.unique(record.seed).tolist():
         seeded = replace(settings, conditions=replace(settings.conditions, seed=seed))
         ensemble = population_of(seeded, settings.propagator).ensemble
-        for point in range(len(result.points)):
-            rows = np.flatnonzero((result.point == point) & (result.seed == seed)).tolist()
+        for point in range(len(record.points)):
+            rows = np.flatnonzero((record.point == point) & (record.seed == seed)).tolist()
             for _, first, size in split(point, 0, len(rows), _BATCH):
                 curves = ensemble.draw(point, first, size)[1].curves()
                 yield from zip(rows[first : first + size], curves, strict=True)

@@ -6,17 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from qtrajfw import terminal
-from qtrajfw.config.compose import Config, compose, quoted
-from qtrajfw.config.identity import all_versions, with_absolute_paths
-from qtrajfw.config.settings import settings_of
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.identity import all_versions
+from qtrajfw.config.request import Request
+from qtrajfw.config.settings import Settings
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.centrality import Point, centrality_points
 from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.geometry.paths import Paths
-from qtrajfw.measurements.catalogue import data_sets
 from qtrajfw.physics.units import Floats
-from qtrajfw.results.outputs import publish
-from qtrajfw.results.result import Result
+from qtrajfw.pipeline.reanalysis import publish
+from qtrajfw.record.record import Record
 from qtrajfw.tools.qtraj.datafile import Key, read_datafile
 
 
@@ -31,9 +31,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     path = arguments.datafile
-    config, _ = compose(["medium=histories", f"medium.path={quoted(path)}", *arguments.overrides])
-    settings_of(config)
-    data_sets(config)
+    source = Changes.of({"medium": "histories", "medium.path": path})
+    request = Request.of(source + Changes.of(arguments.overrides))
+    settings = request.settings()
+    request.presentation()  # a broken data file is better found before a long read
     sums, first_line = read_datafile(path)
     incomplete = [key for key, own in sums.items() if not own[:, 0, 0].all()]
     if incomplete and not arguments.skip_incomplete:
@@ -47,13 +48,13 @@ def run(arguments: Namespace) -> None:
         del sums[key]
     if not sums:
         raise InputError(f"{path} holds no path with both l = 0 and l = 1")
-    result = _result(with_absolute_paths(config), sums, path)
-    publish(result, arguments.directory)
-    terminal.print_summary(result, arguments.directory)
+    record = _record(settings, sums, path)
+    publish(record, arguments.directory)
+    terminal.print_summary(record, arguments.directory)
 
 
-def _result(config: Config, sums: dict[Key, Floats], source: Path) -> Result:
-    settings, keys = settings_of(config), sorted(sums, key=lambda key: key[:1])
+def _record(settings: Settings, sums: dict[Key, Floats], source: Path) -> Record:
+    keys = sorted(sums, key=lambda key: key[:1])
     moments = np.array([sums[key] for key in keys])
     count = moments[..., :1, :1]
     means = moments[..., :1, 1:] / count
@@ -64,11 +65,12 @@ def _result(config: Config, sums: dict[Key, Floats], source: Path) -> Result:
         rapidity = np.array([key[6] if key[6:] else key[3] for key in keys])
         distinct, point = np.unique(b, return_inverse=True)
         glauber = Glauber(settings.conditions.collision)
-        points = centrality_points(glauber, distinct.tolist(), config["medium"]["classes"])
+        edges = getattr(settings.medium, "classes", None)
+        points = centrality_points(glauber, distinct.tolist(), edges)
         paths = Paths(x, y, pt, phi, rapidity, pt / np.hypot(pt, settings.conditions.sampling.mass))
     origin = {"source": f"imported from {source.name}", "physics": "{}"}
-    return Result(
-        config=config,
+    return Record(
+        config=settings.config.thawed(),
         provenance=origin
         | dict.fromkeys(("propagator", "propagator_requested"), "QTraj")
         | all_versions(),

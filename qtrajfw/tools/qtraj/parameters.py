@@ -4,8 +4,9 @@ import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from qtrajfw.config.compose import compose, quoted
-from qtrajfw.config.settings import settings_of
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.overrides import quoted
+from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError
 from qtrajfw.files.text import parse_number, read_text
 from qtrajfw.physics.units import C_F, HBARC
@@ -58,7 +59,7 @@ def run(arguments: Namespace) -> None:
         for key, value in translation.settings.items()
     ]
     try:
-        settings_of(compose(words)[0])
+        Request.of(Changes.of(words)).settings()
     except InputError as error:
         raise InputError(f"{arguments.params} gives a setting that is refused: {error}") from None
     print(shlex.join(["python", "-m", "qtrajfw", *words]))

@@ -7,12 +7,10 @@ from matplotlib.patches import Patch
 
 from qtrajfw.figures.canvas import COLORS, canvas, figure_files
 from qtrajfw.figures.panels import Series, draw_row
-from qtrajfw.figures.run import describe
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
-from qtrajfw.results.reanalysis import tables_of
-from qtrajfw.results.result import Result
-from qtrajfw.tools.likelihood import LEVELS, Surface, threshold
+from qtrajfw.pipeline.run import Run
+from qtrajfw.studies.likelihood import LEVELS, Surface, threshold
 
 _SYMBOLS = {"gamma": r"$\hat\gamma$", "kappa": r"$\hat\kappa$"}
 _SHADES = ("#4C9BCB", "#C4DFEF")
@@ -46,12 +44,13 @@ def draw_regions(stem: Path, surface: Surface, nodes: Mapping[str, Floats]) -> l
     return figure_files(stem)
 
 
-def draw_best(stem: Path, result: Result, sets: Sequence[DataSet]) -> list[Path]:
-    tables, groups = tables_of(result), dict[tuple[str, str], list[str]]()
+def draw_best(stem: Path, run: Run, sets: Sequence[DataSet]) -> list[Path]:
+    tables, groups = run.outputs.tables, dict[tuple[str, str], list[str]]()
     for about in (one.about for one in sets):
         groups.setdefault((str(about.observable), str(about.axis)), []).append(str(about.state))
     states = [sorted(set(group)) for group in groups.values()]
-    with canvas(stem, len(groups), max(map(len, states)), describe(result)) as axes:
+    title = run.presentation.title.of(run.record)
+    with canvas(stem, len(groups), max(map(len, states)), title) as axes:
         for row, (observable, axis), own in zip(axes, groups, states, strict=True):
             series = [Series("best fit", tables[f"{observable}_{axis}"])]
             draw_row(row[: len(own)], observable, axis, own, series, sets)

@@ -2,39 +2,44 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from qtrajfw.config.settings import analysis_of
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.tracker import Metric
+from qtrajfw.observables.analysis import Cuts
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.observables.tables import point_rows
 from qtrajfw.physics.pair import STATES
-from qtrajfw.results.result import Result
+from qtrajfw.record.record import Record
 
 
-def summary_rows(result: Result) -> list[list[str]]:
-    has_raa = result.feeddown is not None
+def summary_rows(record: Record, cuts: Cuts) -> list[list[str]]:
+    has_raa = record.feeddown is not None
     label, states = ("R_AA", UPSILONS) if has_raa else ("population", STATES)
-    rows = point_rows(result, "raa" if has_raa else "survival", analysis_of(result.config).cuts)
-    place = ["b [fm]", "N_part"] if result.has_geometry else []
+    rows = point_rows(record, "raa" if has_raa else "survival", cuts)
+    place = ["b [fm]", "N_part"] if record.has_geometry else []
     table = [[*place, *(f"{label}({state})" for state in states)]]
     cells = [with_error(row["value"], row["error"]) for row in rows if row["state"] in states]
-    for index, point in enumerate(result.points):
+    for index, point in enumerate(record.points):
         own = cells[index * len(states) : (index + 1) * len(states)]
         table.append([f"{point.b:5.2f}", f"{point.npart:5.1f}", *own] if place else own)
     return table
 
 
-def regeneration_rows(result: Result) -> list[list[str]]:
+def regeneration_rows(record: Record, cuts: Cuts) -> list[list[str]]:
     """The survival without and with jumps, for a medium with no geometry."""
-    assert result.no_jumps is not None
-    rows = point_rows(result, "survival", analysis_of(result.config).cuts)
+    assert record.no_jumps is not None
+    rows = point_rows(record, "survival", cuts)
     return [
         ["", *STATES],
-        ["no jumps", *(with_error(value, 0) for value in result.no_jumps.mean(axis=0))],
+        ["no jumps", *(with_error(value, 0) for value in record.no_jumps.mean(axis=0))],
         ["with jumps", *(with_error(row["value"], row["error"]) for row in rows)],
     ]
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def with_error(value: float, error: float) -> str:

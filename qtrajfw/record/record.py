@@ -8,26 +8,25 @@ from typing import Any
 
 import numpy as np
 
-from qtrajfw.errors import require_choice
-from qtrajfw.files.rows import Row
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Timeline
-from qtrajfw.observables.replicas import Replicas
 from qtrajfw.physics.units import Floats, Ints
+from qtrajfw.record.replicas import Replicas
 
 PER_PATH = ("point", "seed", "scramble", "survival", "no_jumps", "covariance", "truncation")
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Record:
     """The survival of each path, and all that is needed to make observables of it.
 
     Paths are ordered by `point`, their index in `points`. `survival` is an array [path, state],
     in the order 1S, 2S, 3S, 1P, 2P. `feeddown` takes it to R_AA, and is None for populations.
     With jumps there is also `no_jumps`, and either the sampling `covariance` [path, state,
-    state] or the `truncation` error. `drawn` says whether we sampled the paths. Sobol paths
-    have the number of their `scramble`: those of one point, seed and scramble are not independent.
+    state] or the `truncation` error. `drawn` says whether we sampled the paths, up to
+    |y| = `y_max`. Sobol paths have the number of their `scramble`: those of one point, seed and
+    scramble are not independent. `config` is only carried along, to be stored.
     """
 
     config: Mapping[str, Any] = field(repr=False)
@@ -45,14 +44,7 @@ class Result:
     truncation: Floats | None = field(default=None, repr=False)
     timeline: Timeline | None = field(default=None, repr=False)
     scramble: Ints | None = field(default=None, repr=False)
-
-    def table(self, name: str, overrides: Sequence[str] = ()) -> list[Row]:
-        """The rows of `name`.csv. Overrides of bins, cuts, weighting, feed-down or data re-bin."""
-        from qtrajfw.results.reanalysis import reanalysed, tables_of
-
-        tables = tables_of(reanalysed(self, overrides))
-        require_choice("table", name, tables)
-        return tables[name]
+    y_max: float = field(default=0.0, repr=False)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -71,5 +63,5 @@ class Result:
     def rapidity_reach(self) -> float:
         """The |y| up to which there are paths."""
         if self.drawn:
-            return float(self.config["sampling"]["y_max"])
+            return self.y_max
         return math.ceil(10 * np.abs(np.nan_to_num(self.paths.rapidity)).max()) / 10

@@ -5,8 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from qtrajfw.config.typed import build_option
-from qtrajfw.interfaces.tracker import Entry, Metric, Report, Status
+from qtrajfw.interfaces.tracker import Entry, Metric, Report, Status, Tracker
 from qtrajfw.pipeline.recording import Recording
 
 
@@ -17,16 +16,17 @@ class Parent:
     identifier: str | None
     files: list[Path] = field(default_factory=list)
     metrics: list[Metric] = field(default_factory=list)
+    has_failed: bool = False
 
 
 @contextmanager
-def parent_record(tracking: object, name: str, parameters: Mapping[str, str]) -> Iterator[Parent]:
-    recording = Recording(build_option("tracking", tracking), Entry(name, parameters))
+def parent_record(tracker: Tracker, name: str, parameters: Mapping[str, str]) -> Iterator[Parent]:
+    recording = Recording(tracker, Entry(name, parameters))
     parent = Parent(recording.identifier())
     status: Status = "failed"
     try:
         yield parent
-        status = "finished"
+        status = "failed" if parent.has_failed else "finished"
     except KeyboardInterrupt:
         status = "killed"
         raise

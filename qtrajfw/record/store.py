@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from qtrajfw.config.stored import completed_config
 from qtrajfw.errors import InputError
 from qtrajfw.files.atomic import atomic_path
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
@@ -17,29 +16,30 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES
 from qtrajfw.physics.pair import STATES
-from qtrajfw.results.result import PER_PATH, Result
+from qtrajfw.record.earlier import completed_config
+from qtrajfw.record.record import PER_PATH, Record
 
 RESULT_FILE = "result.h5"
 _FORMAT, _VERSION = "qtrajfw-result", 2  # version 1 has no paths/scramble
 _AS_JSON = ("config", "provenance", "warnings", "drawn")
 
 
-def write_result(result: Result, directory: Path) -> Path:
+def write_record(record: Record, directory: Path) -> Path:
     import h5py
 
-    arrays: dict[str, Any] = {f"paths/{name}": getattr(result, name) for name in PER_PATH}
-    arrays |= {f"paths/{name}": column for name, column in vars(result.paths).items()}
-    columns = np.array([astuple(point) for point in result.points], dtype=float).T
+    arrays: dict[str, Any] = {f"paths/{name}": getattr(record, name) for name in PER_PATH}
+    arrays |= {f"paths/{name}": column for name, column in vars(record.paths).items()}
+    columns = np.array([astuple(point) for point in record.points], dtype=float).T
     arrays |= {f"points/{f.name}": column for f, column in zip(fields(Point), columns, strict=True)}
-    arrays["feeddown"] = result.feeddown
-    if result.timeline is not None:
-        arrays |= {f"timeline/{name}": array for name, array in result.timeline._asdict().items()}
+    arrays["feeddown"] = record.feeddown
+    if record.timeline is not None:
+        arrays |= {f"timeline/{name}": array for name, array in record.timeline._asdict().items()}
 
     image = io.BytesIO()  # in memory first: HDF5 does not survive a full disk cleanly
     with h5py.File(image, "w") as file:
         file.attrs.update(format=_FORMAT, version=_VERSION, states=STATES)
         file.attrs.update(observed_states=list(OBSERVED_STATES), timeline=TIMELINE_QUANTITIES)
-        file.attrs.update({name: json.dumps(getattr(result, name)) for name in _AS_JSON})
+        file.attrs.update({name: json.dumps(getattr(record, name)) for name in _AS_JSON})
         for name, array in arrays.items():
             if array is not None:
                 file[name] = array
@@ -48,7 +48,7 @@ def write_result(result: Result, directory: Path) -> Path:
     return directory / RESULT_FILE
 
 
-def read_result(directory: Path) -> Result:
+def read_record(directory: Path) -> Record:
     path = directory if directory.is_file() else directory / RESULT_FILE
     with open_hdf5(path) as file:
         if file.attrs.get("format") != _FORMAT:
@@ -66,7 +66,7 @@ def read_result(directory: Path) -> Result:
 
         points = np.array(group("points", [f.name for f in fields(Point)])).T.tolist()
         has_timeline = "timeline" in file
-        result = Result(
+        record = Record(
             **{name: json.loads(file.attrs[name]) for name in _AS_JSON},
             **{name: optional(f"paths/{name}") for name in PER_PATH},
             points=[Point(*values) for values in points],
@@ -74,6 +74,7 @@ def read_result(directory: Path) -> Result:
             feeddown=optional("feeddown"),
             timeline=Timeline(*group("timeline", list(Timeline._fields))) if has_timeline else None,
         )
-        if np.shape(result.survival) != (result.sizes.sum(), len(STATES)):
+        if np.shape(record.survival) != (record.sizes.sum(), len(STATES)):
             raise InputError(f"{path} is damaged: paths/survival does not match paths/point")
-        return replace(result, config=completed_config(result.config))
+        config = completed_config(record.config)
+        return replace(record, config=config, y_max=float(config["sampling"]["y_max"]))

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.stats import chi2 as chi2_distribution
 
-from qtrajfw import terminal
 from qtrajfw.errors import collected_warnings, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.executor import Workers
@@ -20,6 +19,7 @@ from qtrajfw.physics.kappa import ConstantKappa
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import InProcess
 from qtrajfw.pipeline.setup import Setup
+from qtrajfw.progress import progress
 
 LEVELS = (68, 95)  # %
 _FINE_POINTS = {1: 4001, 2: 401}
@@ -90,7 +90,7 @@ class Scan:
     ) -> None:
         self._axes = axes
         nodes, found = list(product(*(axis.tolist() for axis in axes.values()))), {}
-        with terminal.progress("Scanning", len(nodes)) as advance:
+        with progress("Scanning", len(nodes)) as advance:
             for node, (predictions, said) in workers.map(_Node(setup, sets), nodes):
                 found[node] = predictions
                 for message in said:

@@ -1,0 +1,76 @@
+"""Runs Hydra's command line, and hands its jobs and sweeps up in our own types."""
+
+import os
+import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack
+from pathlib import Path
+from typing import Any
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from hydra.experimental.callback import Callback
+from hydra.types import RunMode
+from omegaconf import DictConfig
+
+from qtrajfw.config import compose, manual, search
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.frozen import FrozenConfig
+from qtrajfw.config.request import Request
+from qtrajfw.config.sweeps import SweepPlan, plan_of_multirun
+from qtrajfw.files.atomic import remove_if_empty
+
+_on_sweep: list[Callable[[SweepPlan], object]] = []  # Hydra builds the callback from its name
+
+
+class _Escape(BaseException):
+    """Carries an error past Hydra, which would add a message, or turn it into a warning."""
+
+
+def launch(
+    single: Callable[[Request], None],
+    sweep: Callable[[SweepPlan], AbstractContextManager[object]],
+    job: Callable[[Request, Path, int], float | None],
+) -> None:
+    """Call `single` for one run. Or, inside `sweep`, call `job` with each job's request, the
+    sweep's directory and the job's number: perhaps in another process, or on another machine."""
+
+    def task(config: DictConfig) -> float | None:
+        state = HydraConfig.get()
+        if state.mode == RunMode.MULTIRUN:
+            return job(_request(config), Path(state.runtime.cwd, state.sweep.dir), state.job.num)
+        try:
+            single(_request(config))
+        except Exception as error:
+            raise _Escape from error
+        return None
+
+    sys.argv[1:] = search.prepare_hydra(sys.argv[1:])
+    manual.register()
+    os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves the reporting to us
+    # Hydra skips `on_multirun_end` when a launcher fails, so the sweep is closed here.
+    with compose.explained(sys.argv[1:]), ExitStack() as sweeps:
+        _on_sweep[:] = [lambda plan: sweeps.enter_context(sweep(plan))]
+        try:
+            hydra.main(str(search.BUILT_IN), "config", version_base="1.3")(task)()
+        except _Escape as escape:
+            assert escape.__cause__ is not None
+            raise escape.__cause__ from escape.__cause__.__cause__
+
+
+class SweepCallback(Callback):
+    def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
+        try:
+            _on_sweep[0](plan_of_multirun(config))
+        except Exception as error:
+            raise _Escape from error
+
+
+def _request(config: DictConfig) -> Request:
+    state = HydraConfig.get()
+    changes, directory = Changes.of(list(state.overrides.task)), Path(state.runtime.output_dir)
+    try:
+        return Request(FrozenConfig(compose.plain(config)), changes, directory, changes.name())
+    except Exception:
+        remove_if_empty(directory)
+        raise

@@ -1,0 +1,97 @@
+"""What a user asks to differ from the defaults, as overrides or as Python values."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from numbers import Number
+
+from qtrajfw import registry
+from qtrajfw.config.objects import PythonObject
+from qtrajfw.config.overrides import parsed, value_text, written
+from qtrajfw.config.search import GROUPS
+from qtrajfw.errors import InputError
+
+Overrides = str | Iterable[str] | Mapping[str, object]
+
+_NOT_IN_NAMES = ("hydra", "tracking", "executor", "figures")
+_SECTIONS_AS_OBJECTS = ("collision", "lattice", "sampling")
+
+
+@dataclass(frozen=True)
+class Changes:
+    """`lines` are Hydra's overrides, and `objects` take the place of options."""
+
+    lines: tuple[str, ...] = ()
+    objects: Mapping[str, PythonObject] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, overrides: Overrides = (), /, **values: object) -> Changes:
+        """From a list of overrides, a single one or a dict; then from keywords."""
+        if isinstance(overrides, Mapping):
+            return sum((_of_value(*item) for item in {**overrides, **values}.items()), cls())
+        is_lone = isinstance(overrides, str) or not isinstance(overrides, Iterable)
+        lines = (overrides,) if is_lone else tuple(overrides)
+        for line in lines:
+            if not isinstance(line, str):
+                raise InputError(f"an override is a text such as 'gamma=-1', and got {line!r}")
+        return cls(tuple(map(str, lines))) + (cls.of(values) if values else cls())
+
+    def __add__(self, later: Changes) -> Changes:
+        replaced = later.keys if self.objects else set()
+        kept = {key: one for key, one in self.objects.items() if key not in replaced}
+        return Changes(self.lines + later.lines, {**kept, **later.objects})
+
+    @property
+    def keys(self) -> set[str]:
+        return {one.key_or_group for one in parsed(self.lines)} | self.objects.keys()
+
+    def only(self, section: str) -> Changes:
+        own = [one.key_or_group.split(".")[0] == section for one in parsed(self.lines)]
+        lines = tuple(line for line, is_own in zip(self.lines, own, strict=True) if is_own)
+        return Changes(lines, {key: one for key, one in self.objects.items() if key == section})
+
+    def assigned(self) -> dict[str, str]:
+        """Each value as the user wrote it."""
+        texts = {one.get_key_element(): value_text(one) for one in parsed(self.lines)}
+        return texts | {key: one.label for key, one in self.objects.items()}
+
+    def words(self, without: tuple[str, ...] = ()) -> list[str]:
+        """As on a command line, without the keys that begin so."""
+        keys = [one.key_or_group for one in parsed(self.lines)]
+        words = [*zip(keys, self.lines, strict=True)]
+        words += [(key, f"{key}={one.label}") for key, one in self.objects.items()]
+        return [word for key, word in words if not key.startswith(without)]
+
+    def text(self) -> str:
+        return " ".join(self.words())
+
+    def name(self, prefix: str = "") -> str:
+        """For a run's record."""
+        return " ".join([prefix, *self.words(_NOT_IN_NAMES)]).strip()[:200] or "default"
+
+
+def _of_value(key: str, value: object) -> Changes:
+    if key in _SECTIONS_AS_OBJECTS and dataclasses.is_dataclass(type(value)):
+        value = dataclasses.asdict(value)  # type: ignore[call-overload]
+    if isinstance(value, Mapping) and key != "data.files":
+        chosen = {key: value["name"]} if key in GROUPS and "name" in value else {}
+        inner = {
+            f"{key}.{name}": one for name, one in value.items() if not (chosen and name == "name")
+        }
+        return Changes.of(chosen | inner)
+    if value is None and key in ("directory", "experiment"):
+        return Changes()
+    if value is None and "none" in registry.options(key):
+        value = "none"
+    is_plain = isinstance(value, str | list | tuple | None) or _is_number(value)
+    if key in (*GROUPS, "kappa") and not is_plain:
+        return Changes(objects={key: PythonObject.of(key, value)})
+    if key in (*GROUPS, "collision", "experiment") and not isinstance(value, str):
+        raise InputError(f"{key} takes one name, and got {value!r}. For several, use qtrajfw.sweep")
+    return Changes((f"{'hydra.run.dir' if key == 'directory' else key}={written(key, value)}",))
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Number) or hasattr(value, "dtype")

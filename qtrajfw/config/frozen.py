@@ -1,0 +1,42 @@
+"""The config that is stored with a run."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from typing import Any
+
+from qtrajfw.config import identity
+
+
+class FrozenConfig:
+    """It cannot change, and hands out copies."""
+
+    def __init__(self, values: Mapping[str, Any]) -> None:
+        self._values = copy.deepcopy(dict(values))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, FrozenConfig) and self._values == other._values
+
+    def thawed(self) -> dict[str, Any]:
+        return copy.deepcopy(self._values)
+
+    def changed(self, values: Mapping[str, object]) -> FrozenConfig:
+        """With other values for these dotted keys."""
+        config = self.thawed()
+        for key, value in values.items():
+            section, _, name = key.rpartition(".")
+            if not section:
+                config[name] = value
+            elif isinstance(config.setdefault(section, {}), dict):  # else the settings refuse it
+                config[section][name] = value
+        return FrozenConfig(config)
+
+    def parameters(self) -> dict[str, str]:
+        return {key: str(value) for key, value in identity.flatten(self._values).items()}
+
+    def physics(self, propagator: str) -> dict[str, Any]:
+        return identity.physics_identity(self._values, propagator)
+
+    def analysis(self) -> dict[str, Any]:
+        return identity.analysis_identity(self._values)

@@ -1,0 +1,98 @@
+"""One run as it was asked for. The layers above get typed settings from it, and never its keys."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.compose import compose, overridden
+from qtrajfw.config.frozen import FrozenConfig
+from qtrajfw.config.identity import with_absolute_paths
+from qtrajfw.config.presentation import data_sources_of, presentation_of
+from qtrajfw.config.settings import Settings, option_of, settings_of
+from qtrajfw.errors import InputError
+from qtrajfw.interfaces.executor import Executor
+from qtrajfw.interfaces.tracker import Tracker
+from qtrajfw.report.presentation import Presentation
+
+Ends = tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Request:
+    """Composed, and not yet checked: a sweep records even the jobs that it has to refuse."""
+
+    config: FrozenConfig
+    changes: Changes
+    directory: Path
+    name: str
+
+    @classmethod
+    def of(cls, changes: Changes) -> Request:
+        config, directory = compose(changes.lines)
+        return cls(_with_objects(config, changes), changes, directory, changes.name())
+
+    @classmethod
+    def of_stored(cls, stored: Mapping[str, Any], changes: Changes, name: str = "") -> Request:
+        config, directory = overridden(stored, changes.lines)
+        return cls(_with_objects(config, changes), changes, directory, changes.name(name))
+
+    def settings(self) -> Settings:
+        """Builds and checks all that needs no file."""
+        return settings_of(self.config.thawed(), self._options())
+
+    def presentation(self) -> Presentation:
+        """Reads the user's data files."""
+        return presentation_of(self.config.thawed())
+
+    def executor(self) -> Executor:
+        return self.option("executor")
+
+    def tracker(self) -> Tracker:
+        return self.option("tracking")
+
+    def option(self, kind: str) -> Any:
+        return option_of(kind, self.config.thawed(), self._options())
+
+    def to_store(self) -> dict[str, Any]:
+        """The config of a record that is made without a run."""
+        config = self.config.thawed()
+        data_sources_of(config)
+        return with_absolute_paths(config)
+
+    def changed(self, values: Mapping[str, object]) -> Request:
+        """With other values for these dotted keys."""
+        objects = {key: one for key, one in self.changes.objects.items() if key not in values}
+        changes = replace(self.changes, objects=objects)
+        return replace(self, config=self.config.changed(values), changes=changes)
+
+    def shared_over(self, kappa: Ends, gamma: Ends) -> Request:
+        """As one of several runs that share work between these values of kappa and gamma."""
+        if "evolution" in self.changes.objects:
+            return self
+        try:
+            shared = self.option("evolution").shared_over(kappa, gamma)
+        except InputError:  # the run refuses it too, and leaves a record of that
+            return self
+        return self.changed({f"evolution.{key}": one for key, one in shared.items()})
+
+    def _options(self) -> dict[str, Any]:
+        return {kind: one.option for kind, one in self.changes.objects.items()}
+
+
+def _with_objects(config: dict[str, Any], changes: Changes) -> FrozenConfig:
+    for kind, one in changes.objects.items():
+        if lost := sorted(key for key in changes.keys if key.startswith(f"{kind}.")):
+            raise InputError(f"{lost[0]} cannot change the object {one.name}: build it that way")
+        if kind != "kappa" and "experiment" in changes.keys:
+            usual = compose([f"{kind}={config[kind]['name']}"])[0][kind]
+            if lost := [key for key, value in config[kind].items() if usual.get(key) != value]:
+                raise InputError(
+                    f"the preset sets {kind}.{lost[0]}, which cannot change the object {one.name}: "
+                    "leave the preset out, and build the object that way"
+                )
+        config[kind] = one.in_config()
+    return FrozenConfig(config)

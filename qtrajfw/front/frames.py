@@ -1,0 +1,28 @@
+"""Rows, as a notebook wants them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING
+
+from qtrajfw.files.rows import Row
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def frame_of(rows: Sequence[Row]) -> DataFrame:
+    import pandas
+
+    return pandas.DataFrame(rows)
+
+
+def html_table(caption: str, rows: Sequence[Sequence[str]]) -> str:
+    """The first row is the header."""
+
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    body = "".join(line(row, "td") for row in rows[1:])
+    return f"<table><caption>{escape(caption)}</caption>{line(rows[0], 'th')}{body}</table>"

@@ -1,0 +1,96 @@
+"""One run from Python, and its result."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qtrajfw.config.changes import Changes, Overrides
+from qtrajfw.config.presentation import analysis_of, presentation_of, title_of
+from qtrajfw.config.request import Request
+from qtrajfw.errors import require_choice
+from qtrajfw.figures.run import RunFigures
+from qtrajfw.files.rows import Row
+from qtrajfw.front.frames import frame_of, html_table
+from qtrajfw.observables.tables import all_tables
+from qtrajfw.pipeline.reanalysis import reanalysed
+from qtrajfw.pipeline.run import execute
+from qtrajfw.record.record import Record
+from qtrajfw.record.store import read_record
+from qtrajfw.report.summary import aligned, summary_rows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+def run(overrides: Overrides = (), **settings: Any) -> Result:
+    """Do one run, write its files, and return its result.
+
+        run(gamma=-1, medium="bjorken")
+        run({"medium": "bjorken", "medium.T0": 0.3})
+        run(["medium=bjorken", "medium.T0=0.3"])
+        run(kappa=lambda T: 1 / T, medium=MyMedium(), directory="mine")
+
+    `kappa` takes a function that gives kappa / T^3 for T in GeV, and each option takes an object.
+    """
+    return Result.of(execute(Request.of(Changes.of(overrides, **settings))).record)
+
+
+def load(directory: Path | str) -> Result:
+    """Read the result in a run's directory."""
+    return Result.of(read_record(Path(directory).expanduser()))
+
+
+class Result(Record):
+    """A run's arrays, and the tables and figures that they give.
+
+    `survival` is an array [path, state] for the 1S, 2S, 3S, 1P and 2P. Each method takes
+    `overrides` of bins, cuts, weighting, feed-down or data, which re-bin without a new run.
+    """
+
+    @classmethod
+    def of(cls, record: Record) -> Result:
+        return cls(**{field.name: getattr(record, field.name) for field in fields(record)})
+
+    def table(self, name: str, overrides: Overrides = (), **settings: Any) -> list[Row]:
+        """The rows of `name`.csv."""
+        changes = Changes.of(overrides, **settings)
+        record = reanalysed(self, changes)
+        tables = all_tables(record, analysis_of(record.config))
+        # The user's data files may be gone, and most tables need none.
+        if name not in tables or changes.only("data").keys:
+            tables = presentation_of(record.config).tables(record)
+        require_choice("table", name, tables)
+        return tables[name]
+
+    def frame(self, name: str, overrides: Overrides = (), **settings: Any) -> DataFrame:
+        """`name`.csv as a pandas DataFrame."""
+        return frame_of(self.table(name, overrides, **settings))
+
+    def plot(
+        self, name: str, ax: Any = None, *, label: str | None = None, overrides: Overrides = ()
+    ) -> Figure:
+        """A figure of the run, or that of a table such as `v2_pt`, beside the data.
+
+        `ax` are Matplotlib's axes to draw into: one for each panel, or one for all the states.
+        """
+        record = reanalysed(self, Changes.of(overrides))
+        presentation = presentation_of(record.config)
+        tables = all_tables(record, presentation.analysis)
+        figures = RunFigures.of(record, tables, presentation.sets, presentation.title.of(record))
+        drawing = figures.drawing(name, label)
+        return drawing.figure(figures.title) if ax is None else drawing.into(ax)
+
+    def __repr__(self) -> str:
+        caption, rows = self._summary()
+        return f"{caption}\n{aligned(rows)}"
+
+    def _repr_html_(self) -> str:
+        return html_table(*self._summary())
+
+    def _summary(self) -> tuple[str, list[list[str]]]:
+        caption = f"{title_of(self.config).of(self)}; paths: {len(self.survival)}"
+        caption += "".join(f". WARNING: {message}" for message in self.warnings)
+        return caption, summary_rows(self, analysis_of(self.config).cuts)

@@ -1,0 +1,40 @@
+"""A run's hold on its directory."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from qtrajfw.config.overrides import quoted
+from qtrajfw.errors import InputError
+from qtrajfw.files.atomic import remove_if_empty
+from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER
+
+
+@contextmanager
+def claimed(directory: Path, resumes_alone: bool) -> Iterator[None]:
+    """No other run may work there meanwhile. One that `resumes_alone` says how, if it stops."""
+    directory.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(directory / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another run is working in {directory}") from None
+    try:
+        for leftover in directory.glob(".*.partial"):
+            leftover.unlink()
+        yield
+    except BaseException as error:
+        has_begun = isinstance(error, KeyboardInterrupt) or (directory / CHECKPOINT_FOLDER).exists()
+        if resumes_alone and has_begun:
+            resume = shlex.quote(f"hydra.run.dir={quoted(directory)}")
+            error.add_note(
+                f"Finished batches are kept. To resume, repeat the command with {resume}"
+            )
+        raise
+    finally:
+        (directory / ".lock").unlink(missing_ok=True)
+        lock.release()
+        remove_if_empty(directory)

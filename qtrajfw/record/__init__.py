@@ -1,0 +1,1 @@
+"""A run's arrays, and result.h5."""

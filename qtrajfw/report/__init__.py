@@ -1,0 +1,1 @@
+"""What is made of a record for people: tables, figures and metrics."""

@@ -1,0 +1,42 @@
+"""Writes a record's directory."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+import yaml
+
+from qtrajfw.figures.run import RunFigures
+from qtrajfw.files.atomic import write_text
+from qtrajfw.files.rows import Row, write_csv
+from qtrajfw.interfaces.executor import Workers
+from qtrajfw.record.record import Record
+from qtrajfw.report.presentation import Presentation
+
+CONFIG_FILE = "config.yaml"
+
+
+class Outputs(NamedTuple):
+    tables: Mapping[str, list[Row]]
+    total_chi2: float
+    files: list[Path]
+
+
+def write_outputs(
+    record: Record, presentation: Presentation, directory: Path, workers: Workers | None = None
+) -> Outputs:
+    """All but result.h5: the config, the tables and the figures."""
+    tables = presentation.tables(record)
+    config = yaml.safe_dump(dict(record.config), sort_keys=False, allow_unicode=True)
+    files = [write_text(directory / CONFIG_FILE, config)]
+    files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
+    if presentation.figures:
+        figures = RunFigures.of(record, tables, presentation.sets, presentation.title.of(record))
+        tasks = [directory.absolute() / name for name in figures.names()]
+        # Workers draw if they are on this machine, and have been started for many points.
+        if workers and workers.local_cores() > 1 and record.has_geometry:
+            drawn = dict(workers.map(figures.save, tasks))
+        else:
+            drawn = {task: figures.save(task) for task in tasks}
+        files += [file for task in tasks for file in drawn[task]]
+    return Outputs(tables, presentation.total_chi2(tables), files)

@@ -1,1 +1,0 @@
-"""A run's result, and the files that are made from it."""

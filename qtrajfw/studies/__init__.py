@@ -1,0 +1,1 @@
+"""Many runs as one. Each study is a function that returns data."""

@@ -1,0 +1,101 @@
+"""A sweep's combined tables, from the notes that its jobs leave."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from qtrajfw.config.presentation import analysis_of, presentation_of
+from qtrajfw.files.rows import Row, write_csv
+from qtrajfw.interfaces.tracker import Metric
+from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.observables.tables import all_tables
+from qtrajfw.record.record import Record
+from qtrajfw.record.store import read_record
+from qtrajfw.studies.parent import Parent
+
+JOB_NOTES = "jobs"
+_COMBINED = ("survival", "raa_npart", "raa_pt")
+
+
+class Job(NamedTuple):
+    """`assigned` are its overrides, and `error` is empty if it has finished."""
+
+    number: int
+    assigned: Mapping[str, str]
+    directory: str
+    chi2: float
+    error: str
+
+
+@dataclass
+class Summary:
+    """`overview` has a row for each of the `jobs`, which differ in the `varied` keys."""
+
+    directory: Path
+    jobs: list[Job] = field(default_factory=list)
+    varied: list[str] = field(default_factory=list)
+    overview: list[Row] = field(default_factory=list)
+
+    def varied_in(self, job: Job) -> dict[str, str]:
+        return {key: job.assigned.get(key, "") for key in self.varied}
+
+    @property
+    def failures(self) -> str:
+        """Empty if there were none."""
+        lines = [
+            f"  {' '.join(map('='.join, job.assigned.items()))}: {job.error}"
+            for job in self.jobs
+            if job.error
+        ]
+        return "\n".join([f"{len(lines)} of the sweep's jobs failed:", *lines]) if lines else ""
+
+
+def summarise(summary: Summary, parent: Parent, with_bands: bool) -> None:
+    """Fill in the summary, and write its files."""
+    directory = summary.directory
+    notes = (directory / JOB_NOTES).glob("[!.]*.json")
+    summary.jobs = jobs = sorted(Job(**json.loads(file.read_text())) for file in notes)
+    if not jobs:
+        return
+    keys = dict.fromkeys(key for job in jobs for key in job.assigned)
+    summary.varied = [key for key in keys if len({job.assigned.get(key) for job in jobs}) > 1]
+    finished, record = [], None
+    for job in jobs:
+        varied = summary.varied_in(job)
+        row: Row = {"job": job.number, **varied, "status": "failed" if job.error else "finished"}
+        if not job.error:
+            record = read_record(Path(job.directory))
+            tables = all_tables(record, analysis_of(record.config))
+            finished.append((varied, tables))
+            row |= {"propagator_used": record.provenance["propagator"], **_totals(tables)}
+        summary.overview.append(row | {"message": job.error, "chi2": job.chi2})
+
+    parent.files.append(write_csv(directory / "sweep.csv", summary.overview))
+    parent.metrics += [Metric("jobs", len(jobs)), Metric("jobs_failed", len(jobs) - len(finished))]
+    for name in _COMBINED:
+        if rows := [varied | row for varied, tables in finished for row in tables.get(name, [])]:
+            parent.files.append(write_csv(directory / f"sweep_{name}.csv", rows))
+    if record is not None and with_bands:
+        parent.files += _figures(directory, finished, record)
+
+
+def _totals(tables: Mapping[str, list[Row]]) -> Row:
+    totals: Row = {}
+    for row in tables.get("raa_integrated", [])[: len(UPSILONS)]:
+        totals |= {f"raa_{row['state']}": row["value"], f"raa_{row['state']}_error": row["error"]}
+    return totals
+
+
+def _figures(
+    directory: Path, finished: list[tuple[dict[str, str], dict[str, list[Row]]]], example: Record
+) -> list[Path]:
+    if not (presentation := presentation_of(example.config)).figures:
+        return []
+    from qtrajfw.figures.sweep import JobTables, draw_sweep
+
+    has_curves = example.has_geometry and example.feeddown is not None
+    return draw_sweep(
+        directory, [JobTables(*one) for one in finished], has_curves, presentation.sets
+    )

@@ -1,1 +1,0 @@
-"""Several runs under one record of the tracker."""
