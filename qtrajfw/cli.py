@@ -44,6 +44,8 @@ def _single(request: Request) -> None:
 def _sweep(plan: SweepPlan) -> Iterator[None]:
     with sweep.opened(plan) as summary:
         yield
+    if not summary.jobs:
+        raise InputError("the sweep has no job")
     terminal.print_sweep(summary)
     if summary.failures:
         raise InputError(summary.failures)

@@ -38,7 +38,7 @@ def cli(*words, module="qtrajfw", env=None, expect=0):
         env=env,
         timeout=900,
     )
-    assert (done.returncode == 0) == (expect == 0), done.stdout + done.stderr
+    assert done.returncode == expect, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
@@ -51,7 +51,7 @@ def refusal(capsys, *words):
     """What a tool says when it refuses."""
     with pytest.raises(SystemExit) as stop:
         tool(*words)
-    assert stop.value.code
+    assert stop.value.code == 2
     return capsys.readouterr().err
 
 

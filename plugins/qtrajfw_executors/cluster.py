@@ -1,7 +1,6 @@
 """Workers of a dask.distributed cluster. See docs/clusters.md."""
 
 import logging
-import pickle
 import threading
 import uuid
 import warnings
@@ -13,7 +12,8 @@ from itertools import islice
 from typing import Any
 
 from qtrajfw.api import Executor, InputError, Workers, allotted_cores, warn
-from qtrajfw_executors.local import packed, require_workers, worker_count
+from qtrajfw_executors.local import require_workers, worker_count
+from qtrajfw_executors.packing import packed, unpacked
 from qtrajfw_executors.worker import KEEP_MEMORY, ONE_THREAD
 
 _CONNECT_SECONDS = 10
@@ -128,7 +128,7 @@ def _call_shipped(key: str, payload: bytes, task: object) -> Any:
     if getattr(_unpickled, "key", None) != key:
         from threadpoolctl import threadpool_limits
 
-        _unpickled.function, _unpickled.key = pickle.loads(payload), key
+        _unpickled.function, _unpickled.key = unpacked(payload), key
         import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
 
         threadpool_limits(1)

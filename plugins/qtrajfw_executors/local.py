@@ -1,7 +1,6 @@
 """Processes on this machine."""
 
 import os
-import pickle
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
@@ -13,7 +12,6 @@ from typing import Any
 
 from qtrajfw.api import (
     Executor,
-    InputError,
     Workers,
     allotted_cores,
     require_memory,
@@ -21,6 +19,7 @@ from qtrajfw.api import (
     warn,
 )
 from qtrajfw_executors import worker
+from qtrajfw_executors.packing import packed
 
 _BYTES_PER_WORKER = 150e6
 
@@ -48,18 +47,6 @@ def require_workers(workers: int | None) -> None:
     if workers is not None:
         require_number("executor.workers", workers, at_least=1)
         require_memory(f"executor.workers={workers}", workers * _BYTES_PER_WORKER)
-
-
-def packed(function: object) -> bytes:
-    import cloudpickle
-
-    try:
-        return bytes(cloudpickle.dumps(function))
-    except (TypeError, pickle.PicklingError) as error:
-        raise InputError(
-            f"one of the run's objects cannot be sent to the workers ({error}). Make it "
-            "picklable, or use executor=local with executor.workers=1"
-        ) from None
 
 
 def worker_count(wanted: int | None) -> int:

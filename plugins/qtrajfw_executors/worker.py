@@ -3,7 +3,6 @@
 import atexit
 import gc
 import os
-import pickle
 import shutil
 import signal
 import threading
@@ -12,6 +11,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
+
+from qtrajfw_executors.packing import unpacked
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 # Without these, glibc hands each large temporary back to the system and faults it in again.
@@ -43,6 +44,4 @@ def call_spooled(file: Path, task: object) -> Any:
 @lru_cache(maxsize=1)
 def _load(file: Path) -> Callable[[object], Any]:
     _spools.add(file.parent)
-    with file.open("rb") as stream:
-        function: Callable[[object], Any] = pickle.load(stream)  # our own, in a private folder
-    return function
+    return unpacked(file.read_bytes())  # our own, in a private folder

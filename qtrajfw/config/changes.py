@@ -26,6 +26,13 @@ class Changes:
     lines: tuple[str, ...] = ()
     objects: Mapping[str, PythonObject] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        for kind, one in self.objects.items():
+            if lost := sorted(key for key in self.keys if key.startswith(f"{kind}.")):
+                raise InputError(
+                    f"{lost[0]} cannot change the object {one.name}: build it that way"
+                )
+
     @classmethod
     def of(cls, overrides: Overrides = (), /, **values: object) -> Changes:
         """From a list of overrides, a single one or a dict; then from keywords."""

@@ -56,6 +56,8 @@ class _CodeReader(pickle.Pickler):
             content = [thing.__func__]
         elif isinstance(thing, MappingProxyType):
             content = list(thing.items())
+        elif _wraps_own_function(thing):  # cached or compiled
+            content = [thing.__wrapped__]
         else:
             return NotImplemented
         return NotImplemented if content is None else (list, (content,))
@@ -64,8 +66,7 @@ class _CodeReader(pickle.Pickler):
         is_module = isinstance(thing, ModuleType)
         module = thing.__name__ if is_module else thing.__module__
         is_made_on_the_fly = "<" in getattr(thing, "__qualname__", "")
-        is_wrapper = isinstance(thing, FunctionType) and hasattr(thing, "__wrapped__")
-        if _is_library(module) and not is_made_on_the_fly and not is_wrapper:
+        if _is_library(module) and not is_made_on_the_fly:
             return [module] if is_module else None
         for number, other in enumerate(self._seen):
             if other is thing:
@@ -77,10 +78,15 @@ class _CodeReader(pickle.Pickler):
             return [item for item in vars(thing).items() if not item[0].startswith("__")]
         if isinstance(thing, type):
             return [thing.__bases__, *_own_members(thing)]
-        names = () if _is_library(module) else _names_in(thing.__code__)
+        names = () if _is_library(thing.__globals__.get("__name__")) else _names_in(thing.__code__)
         used = [thing.__globals__[name] for name in names if name in thing.__globals__]
         captured = [cell.cell_contents for cell in thing.__closure__ or ()]
         return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, captured, used]
+
+
+def _wraps_own_function(thing: object) -> bool:
+    wrapped = getattr(thing, "__wrapped__", None)
+    return isinstance(wrapped, FunctionType) and not _is_library(wrapped.__module__)
 
 
 def _own_members(cls: type) -> Iterator[tuple[str, object]]:

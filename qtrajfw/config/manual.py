@@ -61,7 +61,7 @@ def _help_text(*, _root_: DictConfig) -> str:
         for name, option in registry.options(group).items():
             is_chosen = current.get(group) == name
             choice = f"{'*' if is_chosen else ' '} {group}={name}"
-            lines.append(f"{choice:<35} {option.description}")
+            lines.append(f"{choice:<37} {option.description}")
             lines += [
                 _line(s, current if is_chosen else {}, "    ") for s in option_settings(option)
             ]
@@ -71,7 +71,7 @@ def _help_text(*, _root_: DictConfig) -> str:
 def _line(setting: Setting, current: Mapping[str, Any], indent: str) -> str:
     assignment = f"{indent}{setting.key}={shown(current.get(setting.key, setting.default))}"
     unit = f"[{setting.unit}] " * bool(setting.unit)
-    return f"{assignment:<35} {unit}{setting.meaning}".rstrip()
+    return f"{assignment:<37} {unit}{setting.meaning}".rstrip()
 
 
 def shown(value: object) -> str:

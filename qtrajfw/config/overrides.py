@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override
+from hydra.core.override_parser.types import Override, ValueType
 from hydra.errors import HydraException
 
 from qtrajfw.errors import InputError
@@ -48,7 +48,9 @@ def value_text(override: Override) -> str:
 
 
 def names_in(override: Override) -> list[str]:
-    """The options that it chooses: one, or those of a sweep."""
+    """The options that it names: one, or those of a sweep. A glob names none."""
+    if override.value_type is ValueType.GLOB_CHOICE_SWEEP:
+        return []
     values = override.sweep_iterator() if override.is_choice_sweep() else [override.value()]
     return [str(value) for value in values if isinstance(value, str | int)]
 

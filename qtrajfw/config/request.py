@@ -85,8 +85,6 @@ class Request:
 
 def _with_objects(config: dict[str, Any], changes: Changes) -> FrozenConfig:
     for kind, one in changes.objects.items():
-        if lost := sorted(key for key in changes.keys if key.startswith(f"{kind}.")):
-            raise InputError(f"{lost[0]} cannot change the object {one.name}: build it that way")
         if kind != "kappa" and "experiment" in changes.keys:
             usual = compose([f"{kind}={config[kind]['name']}"])[0][kind]
             if lost := [key for key, value in config[kind].items() if usual.get(key) != value]:

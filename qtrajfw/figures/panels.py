@@ -31,7 +31,7 @@ _MARKS = {
 }
 _OTHER_MARKS = (("D", "#1B7837"), ("v", "#8C510A"), ("P", "#4D4D4D"), ("X", "#01665E"))
 _DASHES = ("-", "--", "-.", ":")
-_CURVE = "qtrajfw-curve"
+_CURVE, _CREDIT = "qtrajfw-curve", "qtrajfw-credit"  # mark what we have drawn into a panel
 _UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
 
 
@@ -72,7 +72,7 @@ def draw_row(
             color = COLORS[(number if is_overlay else index) % len(COLORS)]
             line = _draw_series(panel, axis, state, one, color, _DASHES[index % len(_DASHES)])
             line.set_label(literal(one.label) + f", {state_label(state)}" * is_overlay)
-        for data in shown if not earlier else ():
+        for data in shown:
             if data.about.state == state:
                 marker, color = marks[data.label]
                 _draw_data(panel, data, marker, COLORS[number] if is_overlay else color)
@@ -80,9 +80,9 @@ def draw_row(
             panel.text(0.5, 0.91, state_label(state), transform=panel.transAxes, ha="center")
     rows = [row for one in series for row in one.rows if row["state"] in states]
     _set_scales(axes, observable, axis, min((row["value"] for row in rows), default=0))
-    if not earlier:
-        _credit(axes[-1], shown)
-        for label, (marker, color) in marks.items():
+    _credit(axes[-1], shown)
+    for label, (marker, color) in marks.items():
+        if literal(label) not in axes[-1].get_legend_handles_labels()[1]:
             style = {"marker": marker, "color": "0.3" if is_overlay else color, "ms": 4.5}
             axes[-1].plot([], [], ls="", label=literal(label), **style)
     corner = "lower right" if observable == "double_ratio" else "upper right"
@@ -105,9 +105,15 @@ def _set_scales(axes: Any, observable: str, axis: str, lowest: float) -> None:
 
 
 def _credit(panel: Any, sets: Sequence[DataSet]) -> None:
-    if references := sorted({one.about.reference for one in sets if one.about.reference}):
-        credit = literal(f"data: {', '.join(references)}")
-        panel.text(1.015, 0, credit, transform=panel.transAxes, rotation=90, size=6.5, color="0.3")
+    """One line, also for data that were drawn into the panel before."""
+    references = {literal(one.about.reference) for one in sets if one.about.reference}
+    for text in [text for text in panel.texts if text.get_gid() == _CREDIT]:
+        references.update(text.get_text().removeprefix("data: ").split(", "))
+        text.remove()
+    if references:
+        style = {"rotation": 90, "size": 6.5, "color": "0.3", "gid": _CREDIT}
+        credit = f"data: {', '.join(sorted(references))}"
+        panel.text(1.015, 0, credit, transform=panel.transAxes, **style)
 
 
 def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], label: str) -> None:

@@ -69,7 +69,7 @@ class Sweep:
         return frame_of(self.table(name, overrides))
 
     def __repr__(self) -> str:
-        return repr(self.frame())
+        return self.frame().to_string(index=False)
 
     def _repr_html_(self) -> str:
         return self.frame().to_html(index=False)
@@ -130,7 +130,7 @@ class Fit:
         return frame_of(self.table(name))
 
     def __repr__(self) -> str:
-        return repr(self.frame())
+        return self.frame().to_string(index=False)
 
     def _repr_html_(self) -> str:
         return self.frame().to_html(index=False)

@@ -26,7 +26,7 @@ def probed(objects: Collection[str], problem: Problem, feeddown: Floats | None) 
         T = np.append(pilot.T_f, np.arange(pilot.T_f, pilot.peak, _ORDER_STEP))
         operators = [dynamics.hamiltonian(color, ell, T) for color in Color for ell in (0, 1)]
         operators += [one.jump for color in Color for one in dynamics.channels(color, 1, T)]
-        digests["the order's operators"] = _digest(one.bands() for one in operators)
+        digests["the order's operators"] = _digest(one.bands(len(T)) for one in operators)
     if "initial" in objects:
         digests["the starts"] = _digest(a for one in problem.starts for a in (one.u, one.weights))
     if "feeddown" in objects and feeddown is not None:

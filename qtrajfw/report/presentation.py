@@ -36,8 +36,12 @@ class Presentation:
         comparison = comparison_tables(record, self.sets, self.analysis.weighting)
         return all_tables(record, self.analysis) | comparison
 
+    def counted_rows(self, tables: Mapping[str, list[Row]]) -> list[Row]:
+        """Of the table `chi2`."""
+        counted = {(one.name, one.about.state) for one in self.counted}
+        return [row for row in tables.get("chi2", []) if (row["data_set"], row["state"]) in counted]
+
     def total_chi2(self, tables: Mapping[str, list[Row]]) -> float:
         """NaN if the run covers none of the counted sets."""
-        counted = {(one.name, one.about.state) for one in self.counted}
-        rows = [row for row in tables.get("chi2", []) if (row["data_set"], row["state"]) in counted]
+        rows = self.counted_rows(tables)
         return sum(row["chi2"] for row in rows) if rows else math.nan

@@ -16,7 +16,7 @@ from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan, job_request
 from qtrajfw.errors import EXPECTED_ERRORS, InputError, describe, say
 from qtrajfw.files.atomic import write_text
-from qtrajfw.pipeline.run import execute
+from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.studies.parent import parent_record
 from qtrajfw.studies.sweep_summary import JOB_NOTES, Job, Summary, summarise
 
@@ -67,14 +67,22 @@ def run_job(request: Request, sweep_directory: Path, number: int) -> float | Non
     say(f"Job {number}: {request.name}")
     try:
         own = request.shared_over(shared["kappa"], shared["gamma"])
-        chi2 = execute(own, shared["parent"]).outputs.total_chi2
-        if math.isnan(chi2) and shared["optimises"]:
-            raise InputError("it covers no data set of the objective, and has no chi-squared")
+        run = execute(own, shared["parent"])
+        if shared["optimises"]:
+            _name_the_objective(run)
     except Exception as error:
         if not isinstance(error, EXPECTED_ERRORS):
             traceback.print_exc()
         say(f"Job {number} failed: {describe(error)}")
         note(describe(error))
         return math.inf
-    note("", chi2)
+    note("", chi2 := run.outputs.total_chi2)
     return None if math.isnan(chi2) else chi2
+
+
+def _name_the_objective(run: Run) -> None:
+    """A run need not cover all the data that were chosen."""
+    if not (rows := run.presentation.counted_rows(run.outputs.tables)):
+        raise InputError("it covers no data set of the objective, and so has no chi-squared")
+    names = ", ".join(f"{row['data_set']} ({row['state']})" for row in rows)
+    say(f"chi2 = {run.outputs.total_chi2:.1f}, from {names}")

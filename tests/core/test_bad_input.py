@@ -4,7 +4,7 @@ import samples
 from qtrajfw import api
 from qtrajfw.config.compose import compose
 from qtrajfw.config.overrides import quoted
-from support import cli, run
+from support import QUIET, cli, run
 
 
 @pytest.mark.parametrize(
@@ -84,3 +84,18 @@ def test_warnings_are_given_and_stored(overrides, message):
 @pytest.mark.parametrize("path", ["a b", "it's,[x]", "a\\", "é=${x}", "a\\'b", "\\${y}"])
 def test_any_path_can_be_quoted(path):
     assert compose(["medium=histories", f"medium.path={quoted(path)}"])[0]["medium"]["path"] == path
+
+
+@pytest.mark.parametrize(
+    ("module", "words", "code"),
+    [
+        ("qtrajfw", ("medium=static", "medium.duration=0.1", *QUIET, "hydra.run.dir=file/out"), 1),
+        ("qtrajfw", ("--no-such-flag",), 2),
+        ("qtrajfw.tools", ("rebin", "nowhere", "new"), 2),
+        ("qtrajfw.tools", ("paper", "file/out", "--figure", "1", *QUIET), 1),
+        ("qtrajfw.tools", ("no-such-tool",), 2),
+    ],
+)
+def test_the_exit_code_tells_bad_input_from_a_failure_of_the_machine(module, words, code):
+    samples.write("file", "in the way of a folder")
+    assert cli(*words, module=module, expect=code).stderr.lower().count("error: ") == 1

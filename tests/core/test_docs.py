@@ -9,8 +9,13 @@ from pathlib import Path
 
 import pytest
 
+import qtrajfw
 import samples
-from qtrajfw import api, testing
+from qtrajfw import api, registry, testing
+from qtrajfw.config import manual
+from qtrajfw.config.compose import compose
+from qtrajfw.config.identity import flatten
+from qtrajfw.config.search import GROUPS, defaults_of
 from support import ROOT, cli, install
 
 DOCS = ROOT / "docs"
@@ -32,7 +37,9 @@ def test_the_python_examples_run(page):
 def test_the_reference_names_all_that_is_public():
     text = (DOCS / "api.md").read_text(encoding="utf-8")
     assert not [
-        name for name in (*api.__all__, *testing.__all__) if not re.search(rf"`{name}\b", text)
+        name
+        for name in (*qtrajfw.__all__, *api.__all__, *testing.__all__)
+        if not re.search(rf"`{name}\b", text)
     ]
 
 
@@ -56,3 +63,31 @@ def test_links_between_pages_lead_somewhere():
     for page in (ROOT / "README.md", *DOCS.glob("*.md")):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def described_settings():
+    """Each setting with the option that it belongs to, if any."""
+    yield from (("", one) for one in manual.general_settings())
+    for option in registry.catalogue().options:
+        yield from ((f"`{option.name}`", one) for one in manual.option_settings(option))
+
+
+def test_the_table_of_settings_is_what_help_prints():
+    helped, text = cli("--help").stdout, (DOCS / "configuration.md").read_text(encoding="utf-8")
+    rows = []
+    for option, (key, default, unit, meaning) in described_settings():
+        assignment = f"{key}={manual.shown(default)}"
+        note = f"[{unit}] " * bool(unit) + meaning
+        assert meaning and re.search(f"{re.escape(assignment)} +{re.escape(note)}\n", helped), key
+        rows.append(
+            "| " + " | ".join([*[option] * bool(option), f"`{assignment}`", unit, meaning]) + " |"
+        )
+    assert sorted(re.findall(r"^\|(?: `\w+` \|)? `[\w.]+=.*", text, re.MULTILINE)) == sorted(rows)
+
+
+def test_every_setting_is_described():
+    described = {one.key for _, one in described_settings()}
+    assert set(flatten(compose([])[0])) - set(GROUPS) <= described
+    for option in registry.catalogue().options:
+        own = {one.key.split(".")[1] for one in manual.option_settings(option)}
+        assert own == set(defaults_of(option.cls)), option

@@ -1,6 +1,7 @@
 """Third-party packages, and the conformance suites."""
 
 import os
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -26,6 +27,7 @@ def with_package(name, source):
 def test_the_example_shows_up_takes_overrides_and_works_in_a_sweep(with_example):
     helped = cli("--help", env=with_example).stdout
     assert all(name in helped for name in ("gubser", "screened", "power_law"))
+    assert re.search("order.strength=0.25 +of the screening", helped)
     listed = cli("plugins", env=with_example, **TOOLS).stdout
     assert "qtrajfw-example 0.1.0" in listed and "Debye" in listed
     words = ("+experiment=gubser", "order.strength=0,0.3", "paths=60", "executor.workers=2", *QUIET)

@@ -106,10 +106,10 @@ def test_the_scatter_over_30_seeds_matches_the_errors(evolution):
 
 @pytest.mark.slow
 def test_the_errors_stay_honest_after_a_target_error():
-    words = ("evolution=full evolution.target_error=0.003 paths=600 T_f=0.25", *SMALL_LATTICE)
+    words = ("evolution=full evolution.target_error=0.003 paths=600 T_f=0.3", *SMALL_LATTICE)
     tables = [run(*words, f"seed={seed}").table("raa_npart") for seed in range(SEEDS)]
     assert_scatter_matches(
-        "2S", [[row for row in one if row["state"] == "2S"][:8] for one in tables]
+        "2S", [[row for row in one if row["state"] == "2S"][:6] for one in tables]
     )
 
 

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 
 import qtrajfw
 from servers import mlflow_server
-from support import cli, free_port, rows_of, tracked_runs
+from support import QUIET, cli, column, free_port, rows_of, tracked_runs
 
 SWEEP = ("-m", "order=lo,nlo", "kappa=lower,central,upper", "paths=240", "hydra.sweep.dir=out")
 TINY = ("medium=static", "medium.duration=0.1", "figures=false")
@@ -32,7 +33,7 @@ def check_family(uri="sqlite:///mlflow.db"):
 )
 def test_a_sweep_with_bad_values_keeps_the_rest(launcher):
     words = ("-m", "kappa=lower,uper,upper", "order=nlo,nl0", "paths=48", "hydra.sweep.dir=out")
-    done = cli(*words, f"hydra/launcher={launcher}", expect=1)
+    done = cli(*words, f"hydra/launcher={launcher}", expect=2)
     assert "4 of the sweep's jobs failed" in done.stderr and "Did you mean upper" in done.stderr
     parent, children, files = check_family()
     finished = {name for name, run in children.items() if run.info.status == "FINISHED"}
@@ -98,3 +99,32 @@ def test_the_sweep_in_a_browser():
             page.get_by_text("raa_npart.png").first.click()
             page.wait_for_function("[...document.images].some(image => image.naturalWidth > 1500)")
         browser.close()
+
+
+def test_an_optimising_sweeper_gets_the_chosen_chi_squared():
+    optuna = (
+        "-m",
+        "hydra/sweeper=optuna",
+        "hydra.sweeper.n_jobs=1",
+        "gamma=interval(-4,0)",
+        *QUIET,
+    )
+    few = ("paths=48", "T_f=0.35", "executor.workers=1", "hydra.sweeper.n_trials=3")
+    cli(*optuna, *few, "objective.data=CMS*raa_pt", "objective.states=1S", "hydra.sweep.dir=out")
+    own = [
+        float(row["chi2"])
+        for job in range(3)
+        for row in rows_of(f"out/{job}/chi2.csv")
+        if (row["data_set"], row["state"]) == ("CMS_1805.09215_raa_pt", "1S")
+    ]
+    assert column(rows_of("out/sweep.csv"), "chi2") == pytest.approx(own) and len(set(own)) == 3
+    best = yaml.safe_load(Path("out/optimization_results.yaml").read_text())
+    assert best["best_value"] == pytest.approx(min(own))
+    done = cli(*optuna, *TINY, "hydra.sweeper.n_trials=1", expect=2)
+    assert "covers no data set of the objective" in done.stderr
+
+
+def test_a_sweep_that_cannot_open_fails():
+    assert "no value to sweep over" in cli("-m", "gamma=range(0,-3,0.5)", *QUIET, expect=2).stderr
+    Path("file").touch()
+    cli("-m", "gamma=0,1", *TINY, "tracking=none", "hydra.sweep.dir=file/out", expect=1)

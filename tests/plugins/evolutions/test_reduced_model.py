@@ -135,7 +135,7 @@ def test_a_model_that_is_too_small_is_refused():
 
 @pytest.mark.slow
 def test_a_model_that_is_too_small_is_trained_further(capsys):
-    exact, grown = solved(crowd(1000)), solved(crowd(1000), directions=8, refinements=3)
+    exact, grown = solved(crowd(1000)), solved(crowd(1000), directions=12, refinements=3)
     assert "Training the model of grade 2" in capsys.readouterr().err
     np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=5e-4)
 

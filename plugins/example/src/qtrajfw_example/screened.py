@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -26,7 +26,7 @@ class ScreenedOrder(Order):
     m_D^2 = `strength` * 6 pi alpha_s T^2, so a strength of 1 is leading order for three flavours.
     """
 
-    strength: float = 0.25
+    strength: float = field(default=0.25, metadata={"meaning": "of the screening; 1 is LO"})
 
     def __post_init__(self) -> None:
         require_number("order.strength", self.strength, at_least=0)
