@@ -80,9 +80,9 @@ def test_a_plot_leaves_the_backend_and_the_style_alone(small_run):
     script = f"""
 import sys, matplotlib, qtrajfw
 matplotlib.rcParams["font.size"] = 17
-before = dict.copy(matplotlib.rcParams)
+before = list(dict.items(matplotlib.rcParams))  # the usual ways to read it import pyplot
 qtrajfw.load({str(small_run)!r}).plot("v2").savefig("v2.png")
-assert dict.copy(matplotlib.rcParams) == before and "matplotlib.pyplot" not in sys.modules
+assert list(dict.items(matplotlib.rcParams)) == before and "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
 
