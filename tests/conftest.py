@@ -3,6 +3,7 @@ import tempfile
 
 import pytest
 from hypothesis import HealthCheck, settings
+from threadpoolctl import threadpool_limits
 
 import qtrajfw
 from support import ROOT, install
@@ -22,6 +23,15 @@ settings.load_profile("seeded")
 def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _one_thread():
+    """Tests run side by side, and idle BLAS threads spin."""
+    import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
+
+    with threadpool_limits(1):
         yield
 
 

@@ -16,7 +16,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from qtrajfw.config.objects import require_no_object
 from qtrajfw.config.overrides import among, names_in, parsed, unreadable
-from qtrajfw.config.search import BUILT_IN, GROUPS, prepare_hydra
+from qtrajfw.config.search import BUILT_IN, GROUPS, prepared_hydra
 from qtrajfw.errors import InputError, suggest
 
 Config = dict[str, Any]
@@ -48,8 +48,10 @@ def session(overrides: Sequence[str]) -> Iterator[list[str]]:
     callers = GlobalHydra.instance().hydra  # the calling program may be a Hydra application
     GlobalHydra.instance().clear()
     try:
-        prepared = prepare_hydra(overrides)
-        with hydra.initialize_config_dir(str(BUILT_IN), version_base="1.3"):
+        with (
+            prepared_hydra(overrides) as prepared,
+            hydra.initialize_config_dir(str(BUILT_IN), version_base="1.3"),
+        ):
             yield prepared
     finally:
         GlobalHydra.instance().hydra = callers

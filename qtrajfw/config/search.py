@@ -2,7 +2,8 @@
 
 import dataclasses
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
@@ -50,6 +51,18 @@ def prepare_hydra(arguments: Sequence[str]) -> list[str]:
                 if re.fullmatch(r"[\w-]+", name):
                     _store(one.key_or_group, name, {}, own)
     return [re.sub(r"^\+(experiment=)", r"\1", argument) for argument in arguments]
+
+
+@contextmanager
+def prepared_hydra(arguments: Sequence[str]) -> Iterator[list[str]]:
+    """`prepare_hydra` for a while: a later glob must not find a misspelt name."""
+    _register_plugins()
+    stored = ConfigStore.instance().repo
+    known = {group: dict(stored.get(group, {})) for group in GROUPS}
+    try:
+        yield prepare_hydra(arguments)
+    finally:
+        stored.update(known)
 
 
 @cache

@@ -37,21 +37,19 @@ def _converted(cls: type, key: str, values: dict[str, Any]) -> dict[str, Any]:
     prefix = f"{key}." if key else ""
     fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
     types = {field.name: field.type for field in fields}
-    converted = {}
+    schema: Any = OmegaConf.structured(cls) if types and values else OmegaConf.create()
     for name, value in values.items():
         if name not in types:
             raise InputError(f"{prefix}{name} is not a setting. {suggest(str(name), types)}")
         if value == MISSING:
             raise InputError(f"{prefix}{name} must be set")
         try:
-            merged = OmegaConf.merge(
-                OmegaConf.structured(cls), {name: _as_meant(value, types[name])}
-            )
+            schema = OmegaConf.unsafe_merge(schema, {name: _as_meant(value, types[name])})
         except (OmegaConfBaseException, TypeError) as error:
             reason = str(error).partition("\n")[0]
             raise InputError(f"{prefix}{name}={value} has the wrong type: {reason}") from None
-        converted[name] = OmegaConf.to_container(merged)[name]  # type: ignore[index,call-overload]
-    return converted
+    converted: Any = OmegaConf.to_container(schema)
+    return {name: converted[name] for name in values}
 
 
 def _as_meant(value: object, declared: object) -> object:

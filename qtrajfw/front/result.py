@@ -16,6 +16,7 @@ from qtrajfw.front.frames import frame_of, html_table
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.pipeline.reanalysis import reanalysed
 from qtrajfw.pipeline.run import execute
+from qtrajfw.record.earlier import y_max_of
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
 from qtrajfw.report.summary import aligned, summary_rows
@@ -49,6 +50,10 @@ class Result(Record):
     `survival` is an array [path, state] for the 1S, 2S, 3S, 1P and 2P. Each method takes
     `overrides` of bins, cuts, weighting, feed-down or data, which re-bin without a new run.
     """
+
+    def __init__(self, *arrays: Any, **named: Any) -> None:
+        super().__init__(*arrays, **named)
+        object.__setattr__(self, "y_max", y_max_of(self.config))  # follows a replaced config
 
     @classmethod
     def of(cls, record: Record) -> Result:

@@ -18,6 +18,11 @@ def completed_config(config: Mapping[str, Any]) -> dict[str, Any]:
     return completed
 
 
+def y_max_of(config: Mapping[str, Any]) -> float:
+    """A stored result has it only in its config."""
+    return float(config["sampling"]["y_max"])
+
+
 def stored_physics(provenance: Mapping[str, str]) -> dict[str, Any]:
     """All that a result depends on, as it was when the result was made."""
     return ADDED_KEYS | json.loads(provenance["physics"])

@@ -27,7 +27,7 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", ["python.md", "api.md"])
+@pytest.mark.parametrize("page", [pytest.param("python.md", marks=pytest.mark.slow), "api.md"])
 def test_the_python_examples_run(page):
     code = blocks(page, "python")
     assert code
@@ -43,6 +43,7 @@ def test_the_reference_names_all_that_is_public():
     ]
 
 
+@pytest.mark.slow
 def test_the_tutorial_leads_to_a_working_plugin():
     for block in blocks("plugins.md", "(?:python|toml)"):
         samples.write(block.partition("\n")[0].removeprefix("# "), block)

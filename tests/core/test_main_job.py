@@ -9,9 +9,10 @@ from qtrajfw import api
 from support import QUIET, ROOT, cli, column, reference, rows_of, run, states_of, tool, tracked_runs
 
 TOLERANCES = {"spectral": (2e-4, 5e-3), "cpu": (1e-6, 1e-3), "scipy": (1e-6, 1e-3)}
+QUICK = {"spectral": (0, 1, 5), "cpu": (4, 5), "scipy": (5,)}
 ROWS = [
     pytest.param(
-        name, row, id=f"{name}-{index}", marks=[pytest.mark.slow] * (name == "scipy" and index < 4)
+        name, row, id=f"{name}-{index}", marks=[pytest.mark.slow] * (index not in QUICK[name])
     )
     for name in TOLERANCES
     for index, row in enumerate(reference("no_jumps"))
@@ -77,6 +78,7 @@ def test_an_octet_does_not_survive_without_jumps():
     assert not run("medium=bjorken initial.color=octet").survival.any()
 
 
+@pytest.mark.slow
 def test_a_stored_config_repeats_its_run():
     first = qtrajfw.run(["medium=bjorken", "kappa=3", "figures=false", "tracking.experiment=mine"])
     identifier = tracked_runs(experiment="mine")[1]["medium=bjorken kappa=3"].info.run_id

@@ -24,6 +24,7 @@ def with_package(name, source):
     return os.environ | {"PYTHONPATH": str(Path("site").absolute())}
 
 
+@pytest.mark.slow
 def test_the_example_shows_up_takes_overrides_and_works_in_a_sweep(with_example):
     helped = cli("--help", env=with_example).stdout
     assert all(name in helped for name in ("gubser", "screened", "power_law"))
@@ -44,6 +45,7 @@ def test_the_example_passes_its_conformance_suites(with_example):
     )
 
 
+@pytest.mark.slow
 def test_the_examples_order_agrees_on_all_propagators_and_with_jumps(with_example):
     base = ("-m", "order=screened", "medium=bjorken", "medium.T0=0.26", *SMALL_LATTICE, *QUIET)
     cli(*base, "propagator=spectral,cpu,scipy", "hydra.sweep.dir=heff", env=with_example)
@@ -67,6 +69,7 @@ def test_a_broken_plugin_stops_only_the_runs_that_need_it():
     assert "broken" in cli(*TINY, "order=theirs", env=env, expect=2).stderr
 
 
+@pytest.mark.slow
 def test_two_plugins_with_one_name_are_both_named():
     env = with_package(
         "rival",

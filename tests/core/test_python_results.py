@@ -130,7 +130,13 @@ def test_a_setting_that_is_a_list_is_swept_by_a_list_of_lists():
     quiet = BRIEF | {"tracking": None, "bins.pt": [0, 5, 9]}
     swept = qtrajfw.sweep(quiet | {"bins.centrality": [[0, 50], [0, 90]]})
     assert [one.config["bins"]["centrality"] for one in swept.results] == [[0, 50], [0, 90]]
-    assert list(qtrajfw.sweep("order=glob(*)", **quiet).frame().order) == ["lo", "nlo"]
+
+
+def test_a_glob_finds_the_options_and_no_name_that_was_misspelt_before():
+    with pytest.raises(api.InputError, match="Did you mean nlo"):
+        run("order=nl0")
+    swept = qtrajfw.sweep("order=glob(*)", **BRIEF, tracking=None)
+    assert list(swept.frame().order) == ["lo", "nlo"]
 
 
 @pytest.mark.parametrize(
@@ -148,6 +154,7 @@ def test_a_sweep_that_cannot_run_is_refused(overrides, message):
         qtrajfw.sweep(overrides, tracking=None)
 
 
+@pytest.mark.slow
 def test_a_fit_returns_its_files_and_is_tracked():
     truth = qtrajfw.run(FEW, gamma=-2, kappa=3, tracking=None).frame("raa_npart")
     points = truth.query("state == '1S' and npart > 100").rename(columns={"value": "raa"})
@@ -172,6 +179,7 @@ def test_the_paper_and_the_check_return_frames():
     assert len(moves) == 4 and (0 < moves.move).all() and (moves.move < 1e-3).all()
 
 
+@pytest.mark.slow
 def test_the_tutorial_runs_in_a_kernel():
     notebook = nbformat.read(shutil.copy(ROOT / "docs" / "tutorial.ipynb", "."), as_version=4)
     NotebookClient(notebook, timeout=600).execute()

@@ -42,7 +42,9 @@ def test_sigkill_at_several_moments_loses_only_the_batches_in_flight():
     np.testing.assert_allclose(qtrajfw.load("out").survival, run(JOB[0]).survival, atol=1e-12)
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "stop", [pytest.param(signal.SIGINT, marks=pytest.mark.slow), signal.SIGTERM]
+)
 def test_a_signal_stops_the_workers_and_marks_the_run_killed(stop):
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     with background("qtrajfw", "paths=2000000", "hydra.run.dir=out", **options) as process:

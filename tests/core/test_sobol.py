@@ -15,7 +15,7 @@ from qtrajfw import api
 from qtrajfw.geometry import sobol
 from qtrajfw.geometry.sampling import path_sampler
 from qtrajfw.record.replicas import Replicas
-from support import ROOT, SMALL_LATTICE, column, rows_of, run, tool
+from support import QUIET, ROOT, SMALL_LATTICE, column, rows_of, run, tool
 
 STORED = ROOT / "tests" / "stored"
 SEEDS = 30
@@ -113,19 +113,28 @@ def test_the_errors_stay_honest_after_a_target_error():
     )
 
 
-def test_random_gives_the_paths_of_format_version_1_whose_config_means_it():
+def repeat_version_1(*overrides):
+    """From its config as it was written, which has no sampling.method."""
     stored = qtrajfw.load(STORED / "version1")
-    assert stored.scramble is None and stored.config["sampling"]["method"] == "random"
     config = dict(stored.config, sampling={"mass": 10.0, "y_max": stored.rapidity_reach})
     config["executor"] = {"name": "local", "workers": 1}
     Path("old.yaml").write_text(yaml.safe_dump(config))
-    tool("repeat", "old.yaml", "tracking=none", "figures=false", "hydra.run.dir=again")
+    tool("repeat", "old.yaml", *QUIET, "hydra.run.dir=again", *overrides)
+    return stored
+
+
+def test_random_gives_the_paths_of_format_version_1_whose_config_means_it():
+    stored = repeat_version_1("evolution=heff")
+    assert stored.scramble is None and stored.config["sampling"]["method"] == "random"
     again = qtrajfw.load("again")
     for name, values in vars(stored.paths).items():
         np.testing.assert_allclose(vars(again.paths)[name], values, rtol=1e-13)
 
-    tool("repeat", "old.yaml", "tracking=none", "figures=false", "hydra.run.dir=other", "seed=99")
-    tool("merge", STORED / "version1", "other", "--out", "both")
+
+@pytest.mark.slow
+def test_a_result_of_format_version_1_merges_with_a_new_one():
+    stored = repeat_version_1("seed=99")
+    tool("merge", STORED / "version1", "again", "--out", "both")
     assert len(qtrajfw.load("both").survival) == 2 * len(stored.survival)
 
 

@@ -23,14 +23,8 @@ def check_family(uri="sqlite:///mlflow.db"):
     return parent, runs, files
 
 
-@pytest.mark.parametrize(
-    "launcher",
-    [
-        "basic",
-        pytest.param("joblib", marks=pytest.mark.slow),
-        pytest.param("submitit_local", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("launcher", ["basic", "joblib", "submitit_local"])
 def test_a_sweep_with_bad_values_keeps_the_rest(launcher):
     words = ("-m", "kappa=lower,uper,upper", "order=nlo,nl0", "paths=48", "hydra.sweep.dir=out")
     done = cli(*words, f"hydra/launcher={launcher}", expect=2)
@@ -45,6 +39,7 @@ def test_a_sweep_with_bad_values_keeps_the_rest(launcher):
     np.testing.assert_array_equal(qtrajfw.load("out/0").paths.x, qtrajfw.load("out/4").paths.x)
 
 
+@pytest.mark.slow
 def test_four_runs_that_start_at_once_on_a_new_store_are_all_logged():
     command = [sys.executable, "-m", "qtrajfw", *TINY]
     running = [
@@ -101,6 +96,7 @@ def test_the_sweep_in_a_browser():
         browser.close()
 
 
+@pytest.mark.slow
 def test_an_optimising_sweeper_gets_the_chosen_chi_squared():
     optuna = (
         "-m",
@@ -122,6 +118,12 @@ def test_an_optimising_sweeper_gets_the_chosen_chi_squared():
     assert best["best_value"] == pytest.approx(min(own))
     done = cli(*optuna, *TINY, "hydra.sweeper.n_trials=1", expect=2)
     assert "covers no data set of the objective" in done.stderr
+
+
+def test_a_sweep_goes_on_past_a_bad_value_and_fails_at_its_end():
+    words = ("-m", "kappa=uper,upper", *TINY, "tracking=none", "hydra.sweep.dir=out")
+    assert "1 of the sweep's jobs failed" in cli(*words, expect=2).stderr
+    assert [row["status"] for row in rows_of("out/sweep.csv")] == ["failed", "finished"]
 
 
 def test_a_sweep_that_cannot_open_fails():

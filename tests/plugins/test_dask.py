@@ -11,6 +11,7 @@ from servers import background, is_listening
 from support import QUIET, cli, free_port, run, wait_until
 
 
+@pytest.mark.slow
 def test_a_local_cluster_gives_what_local_gives():
     cli("executor=dask", "paths=120", *QUIET, "hydra.run.dir=out")
     np.testing.assert_allclose(qtrajfw.load("out").survival, run("paths=120").survival, atol=1e-9)

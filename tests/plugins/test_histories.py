@@ -14,6 +14,7 @@ def ensemble_of(path):
     return api.create("medium", "histories", path=str(path)).ensemble(api.Conditions())
 
 
+@pytest.mark.slow
 @needs_samples
 @pytest.mark.parametrize(
     ("propagator", "absolute", "relative"), [("cpu", 1e-6, 2e-3), ("spectral", 2e-4, 5e-3)]

@@ -17,6 +17,7 @@ def test_merge_pools_the_paths_of_other_seeds_and_refuses_the_rest(capsys):
     assert "both have seed=2" in refusal(capsys, "merge", "both", "s2", "-o", "x")
 
 
+@pytest.mark.slow
 def test_merge_averages_the_jumps_of_one_history():
     words = "medium=static medium.duration=0.3 evolution=jumps evolution.trajectories=50"
     runs = [

@@ -73,6 +73,7 @@ def assert_recovered(row, truth, precision):
     )
 
 
+@pytest.mark.slow
 def test_the_fit_recovers_gamma_and_says_when_it_lies_on_the_edge(capsys):
     overrides = pseudo_data("gamma=-2.2", 960)
     tool("fit", "out", "--gamma", -3, -1.5, 4, *overrides)

@@ -52,6 +52,7 @@ def test_the_sample_parameters_give_qtrajs_result(capsys):
     )
 
 
+@pytest.mark.slow
 def test_export_and_the_two_ways_back():
     original = run("paths=360 sampling.y_max=2 sampling.method=random", directory="run")
     tool("export", "run", "out")

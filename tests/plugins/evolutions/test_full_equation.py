@@ -27,7 +27,7 @@ def test_lindblad_meets_the_reference(row):
     assert ((error > 0) & (error < 0.03 * value)).all()
 
 
-@pytest.mark.parametrize("propagator", ["spectral", "cpu"])
+@pytest.mark.parametrize("propagator", ["spectral", pytest.param("cpu", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("row", ROWS)
 def test_jumps_meet_the_reference(row, propagator):
     count = 1000 if row["overrides"] == SMALL or propagator == "spectral" else 156
@@ -77,12 +77,14 @@ def test_lindblad_warns_when_it_has_not_converged_and_its_error_shows_it():
     assert (np.abs(value - states_of(reference("with_jumps")[3])) < error).all()
 
 
+@pytest.mark.slow
 def test_lindblad_averages_a_medium_with_geometry():
     result = run("evolution=lindblad T_f=0.4 paths=240 executor.workers=2", *SMALL_LATTICE)
     assert list(result.sizes) == [1] * 12 and result.survival[-1] == pytest.approx(1)
     assert (result.survival[0] > result.no_jumps[0]).all()
 
 
+@pytest.mark.slow
 def test_a_trajectory_does_not_depend_on_its_batch_or_its_worker():
     words = (JUMPS, "evolution.trajectories=2 T_f=0.3 propagator=cpu", *SMALL_LATTICE)
     few, many = run(*words, "paths=24"), run(*words, "paths=60 executor.workers=2")
@@ -91,6 +93,7 @@ def test_a_trajectory_does_not_depend_on_its_batch_or_its_worker():
     np.testing.assert_allclose(*gains, atol=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "goal"), [(f"{SMALL} evolution.trajectories=50", 1e-3), ("paths=120 T_f=0.4", 0.02)]
 )
@@ -100,6 +103,7 @@ def test_it_runs_until_the_target_error(case, goal):
     assert goal / 3 < max(row["error"] for row in rows if row["state"].endswith("S")) <= goal
 
 
+@pytest.mark.slow
 def test_the_timelines_of_both_methods_agree():
     run(SMALL, "evolution=lindblad figures=true", directory="exact")
     run(

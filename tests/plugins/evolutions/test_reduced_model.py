@@ -114,6 +114,7 @@ def test_paths_far_outside_the_training_are_right_all_the_same():
         assert_is_lindblads(tally, row, T)
 
 
+@pytest.mark.slow
 def test_a_path_that_meets_the_echo_of_the_wall_is_named_and_solved_without_reduction(monkeypatch):
     solved_directly = []
 
@@ -140,6 +141,7 @@ def test_a_model_that_is_too_small_is_trained_further(capsys):
     np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=5e-4)
 
 
+@pytest.mark.slow
 def test_the_error_of_a_small_model_covers_what_it_misses():
     exact, small = solved(crowd(100)), solved(crowd(100), directions=14, tolerance=0.1)
     miss = np.abs(small.gain - exact.gain).mean(axis=0)
@@ -208,6 +210,7 @@ def test_it_gives_every_table_and_the_same_result_on_any_number_of_workers():
     assert (column(rows, "gain")[:5] > 4 * column(rows, "gain_error")[:5]).all()
 
 
+@pytest.mark.slow
 def test_it_runs_until_the_target_error_or_says_why_not():
     rows = run(*SMALL, "paths=240 evolution.target_error=0.004").table("raa_npart")
     assert 0.001 < max(row["error"] for row in rows if row["state"].endswith("S")) <= 0.004

@@ -91,6 +91,7 @@ def test_an_order_whose_code_changes_gets_a_new_model(capsys):
     assert counts == [2, 0, 2]
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_with_or_without_the_cache(monkeypatch, capsys):
     def no_space(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -106,6 +107,7 @@ def test_a_killed_run_resumes_with_or_without_the_cache(monkeypatch, capsys):
     np.testing.assert_array_equal(resumed.truncation, whole.truncation)
 
 
+@pytest.mark.slow
 def test_a_sweep_trains_once_and_its_jobs_agree_with_runs_of_their_own():
     swept = ("kappa=lower,upper", "gamma=-3,-1")
     said = cli("-m", *SMALL, *swept, *QUIET, "hydra.sweep.dir=sweep").stderr

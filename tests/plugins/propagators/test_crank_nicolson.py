@@ -32,6 +32,7 @@ def test_cpu_agrees_with_scipy(order, points):
     assert_agrees_with_scipy("cpu", order, points, count=21)
 
 
+@pytest.mark.slow
 def test_cpu_runs_without_wide_vectors(tmp_path):
     env = os.environ | {
         "NUMBA_CPU_NAME": "generic",

@@ -79,6 +79,7 @@ class TestConformance(testing.PropagatorSuite):
         shim()
 
 
+@pytest.mark.slow
 def test_with_no_gpu_it_says_so_everywhere():
     if has_gpu():
         pytest.skip("this machine has a GPU")

@@ -27,7 +27,9 @@ def unusual_paths(T_f, tau_med):
     ("reference", "physics", "tau_med"),
     [
         ("cpu", {}, 0.6),
-        ("cpu", {"order": "lo", "kappa": "upper", "gamma": 0.0}, 0.25),
+        pytest.param(
+            "cpu", {"order": "lo", "kappa": "upper", "gamma": 0.0}, 0.25, marks=pytest.mark.slow
+        ),
         pytest.param("scipy", {}, 0.6, marks=pytest.mark.slow),
     ],
 )
@@ -44,8 +46,8 @@ def test_it_agrees_path_by_path_with_and_without_compression(reference, physics,
     "overrides",
     [
         "initial.width=0.05",
-        "lattice.length=80 lattice.points=4096",
-        "medium.T0=0.9 T_f=0.5",
+        pytest.param("lattice.length=80 lattice.points=4096", marks=pytest.mark.slow),
+        pytest.param("medium.T0=0.9 T_f=0.5", marks=pytest.mark.slow),
         "mass=1.5 alpha_s=0.6",
         "kappa=0 gamma=-3",
     ],
