@@ -24,9 +24,9 @@ def write_histories(curves):
     return "medium=histories", "medium.path=histories"
 
 
-def solved(curves, pilot=None, kind="full", initial=None, **settings):
+def solved(curves, pilot=None, kind="full", initial=None, length=20, **settings):
     """The tally of these histories on a small lattice, which stand for a thousand."""
-    dynamics = dynamics_of(points=192, length=20, dt=0.005, kappa=3.0, gamma=-2)
+    dynamics = dynamics_of(points=192 * length // 20, length=length, dt=0.005, kappa=3.0, gamma=-2)
     pilot, exposure = (
         api.Exposure(api.Histories.of(*((TAU, T) for T in some)), 0.22, 0.6)
         for some in (pilot or curves, curves)
@@ -136,7 +136,9 @@ def test_a_model_that_is_too_small_is_refused():
 
 @pytest.mark.slow
 def test_a_model_that_is_too_small_is_trained_further(capsys):
-    exact, grown = solved(crowd(1000)), solved(crowd(1000), directions=12, refinements=3)
+    """In the usual box: in a small one, the wall's echo spoils the finer grades."""
+    exact = solved(crowd(1000), length=40)
+    grown = solved(crowd(1000), length=40, directions=8, refinements=3)
     assert "Training the model of grade 2" in capsys.readouterr().err
     np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=5e-4)
 
