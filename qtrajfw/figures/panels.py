@@ -92,16 +92,21 @@ def draw_row(
 
 def _set_scales(axes: Any, observable: str, axis: str, lowest: float) -> None:
     axes[0].set_ylabel(_Y_LABELS[observable])
-    is_log = observable == "survival" and 0 < lowest < 0.05  # or regeneration would not show
     limits = [panel.get_ylim() for panel in axes]
     low, high = min(limits)[0], max(high for _, high in limits)
     for panel in axes:
         panel.set_xlabel(_X_LABELS[axis])
         panel.set_xlim(left=0)
-        if is_log:
-            panel.set(yscale="log", ylim=(min(lowest, panel.dataLim.minposy) / 3, 2.5))
-        else:
-            panel.set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
+        panel.set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
+    if observable == "survival":
+        for panel in axes:
+            _log_if_small(panel, lowest)
+
+
+def _log_if_small(panel: Any, lowest: float) -> None:
+    """Or regeneration would not show. Over less than two decades, its labels would not fit."""
+    if 0 < lowest < 0.05:
+        panel.set(yscale="log", ylim=(min(lowest, panel.dataLim.minposy) / 3, 2.5))
 
 
 def _credit(panel: Any, sets: Sequence[DataSet]) -> None:
@@ -123,8 +128,8 @@ def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], lab
         x = np.arange(len(states)) + 0.3 * (index - (len(series) - 1) / 2) / len(series)
         values, errors = ([row[key] for row in rows] for key in ("value", "error"))
         panel.errorbar(x, values, errors, fmt="osD^v"[index % 5], ms=5, label=literal(one.label))
-    if label not in OBSERVABLES and all(row["value"] > 0 for one in series for row in one.rows):
-        panel.set_yscale("log")
+    if label not in OBSERVABLES:
+        _log_if_small(panel, min(row["value"] for one in series for row in one.rows))
     panel.set_xticks(range(len(states)), states)
     panel.set(xlabel="state", ylabel=_Y_LABELS.get(label, label))
     panel.legend()

@@ -97,6 +97,11 @@ def test_each_row_has_a_title_and_no_panel_runs_into_another(result, name):
     assert len(figure.texts) == len({panel.get_position().y0 for panel in figure.axes})
 
 
+def test_the_label_of_a_narrow_range_of_survival_stays_in_the_figure():
+    figure = run("medium=static medium.duration=0.5").plot("survival")
+    assert figure.axes[0].get_tightbbox(FigureCanvasAgg(figure).get_renderer()).x0 > 0
+
+
 def test_a_result_shows_as_a_short_table_in_which_text_stays_text(result):
     html = replace(result, warnings=["<script>"])._repr_html_()
     assert html.count("<tr>") == 13 and "&lt;script&gt;" in html and "<script" not in html
