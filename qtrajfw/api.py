@@ -1,10 +1,18 @@
 """All that a plugin or a notebook may import. Names that are not listed here may change."""
 
-from qtrajfw.errors import InputError, RunWarning, require_choice, require_number, say, warn
+from qtrajfw.errors import (
+    InputError,
+    RunWarning,
+    require_choice,
+    require_number,
+    say,
+    warn,
+    warn_of_file,
+)
 from qtrajfw.files.cache import Cache
+from qtrajfw.files.columns import Column
 from qtrajfw.files.formats import QTRAJ_T_OFFSET, TABLE_FORMAT, open_unzipped
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
-from qtrajfw.files.layout import Column
 from qtrajfw.files.limits import require_size
 from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.tables import TextTable, read_table
@@ -143,4 +151,5 @@ __all__ = [
     "say",
     "temperatures",
     "warn",
+    "warn_of_file",
 ]

@@ -45,6 +45,14 @@ def warn(message: str) -> None:
             warnings.warn(message, RunWarning, stacklevel=2)
 
 
+def warn_of_file(source: object, message: str) -> None:
+    """As `warn`. Of many files with the same fault, only the first few are named."""
+    said, _ = _collection.get() or ([], False)
+    own, alike = f"{source}: {message}", sum(one.endswith(f": {message}") for one in said)
+    warn(own if own in said or alike < _MOST_FILES_NAMED else f"more files: {message}")
+
+
+_MOST_FILES_NAMED = 3
 _collection: ContextVar[tuple[list[str], bool] | None] = ContextVar("warnings", default=None)
 
 

@@ -6,9 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from qtrajfw.api import OBSERVED_STATES, Column, Decays, FeedDown, InputError, read_table
+from qtrajfw.api import (
+    OBSERVED_STATES,
+    Column,
+    Decays,
+    FeedDown,
+    Floats,
+    InputError,
+    TextTable,
+    read_table,
+    warn,
+)
 
 _NAMES = list(OBSERVED_STATES)
+_DAUGHTERS = ("to {}", "br {}", "Upsilon({})", "Y({})")
+_SHARES = {"%": 0.01, "percent": 0.01}
+_BY_MASS = ["1S", "1P", "2S", "2P", "3S"]
 _COLUMNS = [
     Column("state", ("parent",), text=True),
     Column(
@@ -17,7 +30,7 @@ _COLUMNS = [
         {"nb": 1.0, "pb": 1e-3, "ub": 1e3, "µb": 1e3, "mb": 1e6},
     ),
     *(
-        Column(name, (f"to {name}", f"br {name}"), {"%": 0.01, "percent": 0.01}, required=False)
+        Column(name, [form.format(name) for form in _DAUGHTERS], _SHARES, required=False)
         for name in _NAMES
     ),
 ]
@@ -46,7 +59,7 @@ class TableFeedDown(FeedDown):
         table.require(
             (fractions >= 0).all(axis=1) & (fractions.sum(axis=1) <= 1),
             "branching fractions must be positive and add up to at most 1. "
-            "For percentages, write [%] after the column's name",
+            "For percentages, write [%] after each daughter's name",
         )
         rows = [states.index(name) for name in known]
         if np.linalg.matrix_power(fractions[rows], len(rows)).any():
@@ -54,7 +67,26 @@ class TableFeedDown(FeedDown):
         decays = Decays((fractions + itself)[rows].T, table.numbers["sigma"][rows])
         direct = decays.direct()[[known.index(state) for state in states]]
         table.require(direct >= 0, "feed-down alone exceeds this state's sigma")
+        _warn_of_doubts(table, fractions[rows])
         return decays
+
+
+def _warn_of_doubts(table: TextTable, fractions: Floats) -> None:
+    """`fractions` is an array [parent, daughter]."""
+    fed = [name for name, column in zip(_NAMES, fractions.T, strict=True) if column.any()]
+    if not fed:
+        warn(f"{table.source} has no branching fraction to any daughter: there is no feed-down")
+    if 0 < len(plain := [name for name in fed if name not in table.stated_units]) < len(fed):
+        warn(
+            f"{table.source}: some daughters are in %, but not {', '.join(plain)}, whose numbers "
+            "are taken for fractions"
+        )
+    rank = np.array([_BY_MASS.index(state) for state in OBSERVED_STATES.values()])
+    for parent, daughter in np.argwhere((fractions > 0) & (rank[:, None] < rank))[:1]:
+        warn(
+            f"{table.source}: the {_NAMES[parent]} decays to the heavier {_NAMES[daughter]}. "
+            "Rows are taken for parents, and columns for daughters"
+        )
 
 
 def _plain(name: str) -> str:

@@ -21,8 +21,17 @@ from qtrajfw.api import (
 
 METADATA = ("b", "x", "y", "rapidity", "pt", "phi")
 _TIME = Column(
-    "tau", ("time", "proper time", "τ"), {"fm": 1.0, "fm/c": 1.0, "1/GeV": HBARC, "GeV^-1": HBARC}
+    "tau",
+    ("t", "time", "proper time", "τ"),
+    {"fm": 1.0, "fm/c": 1.0, "1/GeV": HBARC, "GeV^-1": HBARC},
 )
+# QTraj's files may go on with anisotropies and a scale, of which it makes no use either.
+_QTRAJ_COLUMNS = [
+    _TIME,
+    TEMPERATURE,
+    *(Column(f"unused {n}", required=False, text=True) for n in range(4)),
+]
+_OTHER_UNIT = re.compile(r"[kmt]ev|/\s*(gev|fm)|(gev|fm)\W*1|\[K\]", re.IGNORECASE)
 _B_IN_NAME = re.compile(r"averageTemperature_(\d+(?:\.\d+)?)", re.IGNORECASE)
 _COUNT = re.compile(r"\s*(\d{1,9})[\s,;]*", re.ASCII)
 
@@ -87,6 +96,7 @@ def _qtraj_rows(source: str, lines: list[str], count_at: int) -> TextTable:
     if not (count := _COUNT.fullmatch(lines[count_at])):
         raise InputError(f"{source}, line {count_at + 1}: expected the number of points")
     body = "\n".join(lines[count_at + 1 :]).rstrip()
+    notes = [line if _OTHER_UNIT.search(line) else "" for line in lines[:count_at]]
     rows = np.zeros((0, 2))
     try:  # the quick way, for clean files
         if body:
@@ -94,12 +104,12 @@ def _qtraj_rows(source: str, lines: list[str], count_at: int) -> TextTable:
         is_clean = rows.shape[1] > 1 and np.isfinite(rows[:, :2]).all()
     except ValueError:
         is_clean = False
-    if is_clean and (not body or len(rows) == body.count("\n") + 1):
+    if is_clean and (not body or (len(rows) == body.count("\n") + 1 and not any(notes))):
         numbers = {"tau": rows[:, 0].copy(), "T": rows[:, 1].copy()}
         table = TextTable(source, range(count_at + 2, len(lines) + 1), numbers, {})
     else:
-        text = "\n" * (count_at + 1) + body
-        table = read_table(source, [_TIME, TEMPERATURE], text=text, by_position=True)
+        text = "".join(f"# {note}\n" for note in [*notes, ""]) + body
+        table = read_table(source, _QTRAJ_COLUMNS, text=text, by_position=True)
     if (found := len(table.numbers["tau"])) != int(count[1]):
         raise InputError(
             f"{source}, line {count_at + 1}: it announces {count[1]} points, but {found} "

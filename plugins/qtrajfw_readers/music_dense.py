@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.api import HOTTEST, InputError, Reader, ReadOptions, Table, require_size
-from qtrajfw_readers.music_input import music_grid
+from qtrajfw_readers.music_grid import music_grid
 from qtrajfw_readers.numeric_text import blocks, open_text
 from qtrajfw_readers.shared import empty_table, named_file, require_rows
 

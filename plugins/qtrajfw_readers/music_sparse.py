@@ -1,11 +1,14 @@
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from qtrajfw.api import HOTTEST, InputError, Reader, ReadOptions, Table, require_size
+from qtrajfw.api import HOTTEST, InputError, Reader, ReadOptions, Table, require_size, warn
+from qtrajfw_readers.music_input import InputFile
+from qtrajfw_readers.music_overrides import warn_of_growing_steps
 from qtrajfw_readers.shared import empty_table, named_file, require_rows
 
 _NAME = "*evolution_all_xyeta*.dat"
@@ -22,17 +25,22 @@ class MusicSparseReader(Reader):
     def read(self, path: Path, options: ReadOptions) -> Table:
         file = named_file(path, _NAME) or path
         require_size(file, file.stat().st_size, "hydro")
+        if options.grid:
+            warn(f"{file} holds its own grid: medium.grid is not used")
+        with suppress(InputError):  # this format needs no input file
+            warn_of_growing_steps(InputFile(file.parent))
         header, skip = _header(file)
         tau0, dtau, nx, dx, x0, ny, dy, y0, neta, deta, eta0 = header[:11]
         counts = np.array([nx, ny, neta])
 
-        highest, coldest, previous = np.zeros(4), np.inf, 0.0
+        highest, coldest, previous = np.zeros(4), np.inf, None
         for first, records in _records(file, skip, int(header[15])):
             index, T = records[:, :4], records[:, _T_COLUMN]
             valid = ((index >= 0) & (index == np.rint(index))).all(axis=1)
             valid &= (index[:, 1:] <= counts).all(axis=1)
             require_rows(valid, file, "record", first, "the cell is not on the grid")
             require_rows((T >= 0) & (T <= HOTTEST), file, "record", first, "T is NaN or not in GeV")
+            previous = index[0, 0] if previous is None else previous  # the first may all be cold
             follows = np.isin(np.diff(index[:, 0], prepend=previous), (0, 1))
             require_rows(follows, file, "record", first, "a frame is missing or out of order")
             highest, coldest = np.maximum(highest, index.max(axis=0)), min(coldest, T.min())

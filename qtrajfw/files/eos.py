@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from qtrajfw.errors import InputError
-from qtrajfw.files.layout import Column
+from qtrajfw.errors import InputError, warn
+from qtrajfw.files.columns import Column
 from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.tables import read_table
 from qtrajfw.physics.units import HBARC, HOTTEST, Floats
@@ -17,6 +17,7 @@ _ENERGY = Column(
     ("energy density", "energy", "epsilon", "eps", "ed", "ε"),
     {unit + per: factor for unit, factor in TEMPERATURE.units.items() for per in _PER_VOLUME},
 )
+_USUAL_FREEDOM, _POSSIBLE_FREEDOM = (1, 100), (1e-4, 1e5)  # e / T^4, which is about 15 in QCD
 
 
 @dataclass(frozen=True)
@@ -50,9 +51,10 @@ def hotqcd() -> EquationOfState:
 
 
 def read_eos(path: Path, unit: str | None = None) -> EquationOfState:
-    table = read_table(path, [_ENERGY, TEMPERATURE], by_position=True)
+    table = read_table(path, [_ENERGY, TEMPERATURE], by_position=True, strict=True)
     e = table.numbers["e"]
-    T = temperatures(table, unit, "write T [MeV] in the header or set medium.T_unit=MeV")
+    remedy = "write T [MeV] in the header or set medium.T_unit=MeV; if not, write T [GeV]"
+    T = temperatures(table, unit, remedy, hottest=np.inf)
     table.require(e >= 0, "the energy density is negative")
     direction = 1 if e[-1] > e[0] else -1
     steady = (direction * np.diff(e) > 0) & (direction * np.diff(T) >= 0)
@@ -60,4 +62,19 @@ def read_eos(path: Path, unit: str | None = None) -> EquationOfState:
     usable = ((e > 0) & (T > 0))[::direction]
     if usable.sum() < 2:
         raise InputError(f"{path}: an equation of state needs two or more rows above zero")
-    return EquationOfState(str(path), e[::direction][usable], T[::direction][usable])
+    e, T = e[::direction][usable], T[::direction][usable]
+    _check_scale(path, float(e[-1]), float(T[-1]))
+    return EquationOfState(str(path), e, T)
+
+
+def _check_scale(path: Path, e: float, T: float) -> None:
+    """A wrong unit, or swapped columns, miss the ideal gas by powers of ten."""
+    freedom = e * HBARC**3 / T / T / T / T
+    problem = (
+        f"{path}: e = {e:.4g} GeV/fm^3 at T = {T:.4g} GeV makes e/T^4 = {freedom:.2g}, where QCD "
+        "has about 15: check the columns and their units"
+    )
+    if not _POSSIBLE_FREEDOM[0] < freedom < _POSSIBLE_FREEDOM[1]:
+        raise InputError(problem)
+    if not _USUAL_FREEDOM[0] < freedom < _USUAL_FREEDOM[1]:
+        warn(problem)

@@ -2,39 +2,18 @@
 
 import difflib
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from qtrajfw.errors import InputError, warn
+from qtrajfw.errors import InputError, warn_of_file
 from qtrajfw.files import cells
+from qtrajfw.files.cells import Line
+from qtrajfw.files.columns import Column, places_of, plain_name
 from qtrajfw.files.text import is_number
+from qtrajfw.files.units import is_row_of_units, with_noted_units
 
 _HEADER_SEARCH_LINES = 500
 _LONGEST_HEADER = 10_000  # characters
-_BRACKETED_UNIT = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]")
-
-
-@dataclass(frozen=True)
-class Column:
-    """A column to look for, by `name` or one of its `aliases`, in any letter case.
-
-    `units` maps each unit that the header may state to the factor that converts from it.
-    Cells of a column that is not `required` may be empty, and are then NaN or "".
-    """
-
-    name: str
-    aliases: Sequence[str] = ()
-    units: Mapping[str, float] = field(default_factory=dict)
-    required: bool = True
-    text: bool = False
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-    is_comment: bool
 
 
 class Layout(NamedTuple):
@@ -47,10 +26,7 @@ class Layout(NamedTuple):
 
 
 def find_layout(text: str, columns: Sequence[Column], source: object, by_position: bool) -> Layout:
-    lines = [
-        Line(number, *cells.split_comment(line)) for number, line in enumerate(text.split("\n"), 1)
-    ]
-    lines = [line for line in lines if not cells.is_blank(line.text)]
+    lines = list(cells.lines_of(text))
     layout = _by_header(lines, columns, source)
     if layout is None and by_position:
         layout = _by_position(lines, columns, source)
@@ -59,7 +35,11 @@ def find_layout(text: str, columns: Sequence[Column], source: object, by_positio
         raise InputError(f"{source}: found no header line that names the columns {names}")
     if not layout.body:
         raise InputError(f"{source}: the table has no rows")
-    return layout
+    rows = {line.number for line in layout.body}
+    notes = [line for line in lines if line.number not in rows or line.remark]
+    notes = [n._replace(text=n.remark) if n.number in rows else n for n in notes]
+    places = with_noted_units(source, layout.places, len(layout.header), notes, columns)
+    return layout._replace(places=places)
 
 
 def _by_header(lines: list[Line], columns: Sequence[Column], source: object) -> Layout | None:
@@ -85,11 +65,13 @@ def _as_header(
         return None
     header = _cells(line.text[:_LONGEST_HEADER], delimiter)
     body = [row for row in lines[index + 1 :] if not row.is_comment]
+    if body and is_row_of_units(body[0].text, len(header)):
+        body = body[1:]
     if line.is_comment and body:  # it may be prose, or set out unlike the rows
-        delimiter = cells.numeric_delimiter(body[0].text) or delimiter
+        delimiter = cells.numeric_delimiter(body[0].text, "" not in header) or delimiter
         if len(_cells(body[0].text, delimiter)) != len(header):
             return None
-    places = _places(header, columns)
+    places = places_of(header, columns)
     for name, found in places.items():
         if len(found) > 1:
             raise InputError(f"{source}, line {line.number}: two columns are named {name}")
@@ -97,7 +79,7 @@ def _as_header(
 
 
 def _names_all(line: Line, delimiter: str, columns: Sequence[Column]) -> bool:
-    places = _places(_cells(line.text[:_LONGEST_HEADER], delimiter), columns)
+    places = places_of(_cells(line.text[:_LONGEST_HEADER], delimiter), columns)
     return all(column.name in places for column in columns if column.required)
 
 
@@ -107,69 +89,70 @@ def _cells(text: str, delimiter: str) -> list[str]:
 
 def _by_position(lines: list[Line], columns: Sequence[Column], source: object) -> Layout | None:
     rows = [line for line in lines if not line.is_comment]
-    names = " and ".join(column.name for column in columns)
+    required = [column.name for column in columns if column.required]
+    names = " and ".join(required)
     for index, line in enumerate(rows):
-        if (delimiter := cells.numeric_delimiter(line.text)) is None:
+        if (delimiter := cells.numeric_delimiter(line.text, padding=True)) is None:
             continue
         width = len(_cells(line.text, delimiter))
-        for above in rows[:index]:
+        for above in (row for row in rows[:index] if not is_row_of_units(row.text, width)):
             words = _cells(above.text, delimiter)
             if is_number(words[0]) or (above is rows[index - 1] and len(words) == width):
                 raise InputError(
                     f"{source}, line {above.number}: {above.text.strip()[:60]!r} is neither a row "
                     f"of numbers nor a header that names {names}"
                 )
-        if delimiter == "," and width > len(columns) and "." not in line.text:
+        if delimiter == "," and width > len(required) and "." not in line.text:
             raise InputError(
                 f"{source}, line {line.number}: the commas may be decimal commas or separators. "
                 f"Add a header that names {names}"
             )
-        places = {column.name: (position, "") for position, column in enumerate(columns)}
+        places = {column.name: (at, "") for at, column in enumerate(columns[:width])}
+        for above in lines[: lines.index(line)]:
+            _check_partial_header(source, above, width, columns)
         return Layout(places, [""] * width, delimiter, rows[index:])
     return None
 
 
-def report_unknown_columns(source: object, layout: Layout, columns: Sequence[Column]) -> None:
+def _check_partial_header(
+    source: object, line: Line, width: int, columns: Sequence[Column]
+) -> None:
+    """A comment with a word for each column, of which we know only some."""
+    header = next((h for d in cells.DELIMITERS if len(h := _cells(line.text, d)) == width), [])
+    named = {name: found[0][0] for name, found in places_of(header, columns).items()}
+    order = [column.name for column in columns]
+    names = " and ".join(column.name for column in columns if column.required)
+    if any(position != order.index(name) for name, position in named.items()):
+        raise InputError(
+            f"{source}, line {line.number}: {line.text[:60]!r} does not name both {names}"
+        )
+    if named:
+        warn_of_file(source, f"the columns {line.text[:60]!r} are taken for {names}")
+
+
+def report_other_columns(
+    source: object, layout: Layout, columns: Sequence[Column], strict: bool
+) -> None:
+    """Those that are left out. With `strict`, they must have names that do not look misspelt."""
     used = {position for position, _ in layout.places.values()}
-    known = {plain_name(name): one.name for one in columns for name in (one.name, *one.aliases)}
+    names = " and ".join(column.name for column in columns if column.required)
+    if not any(layout.header) and (width := len(layout.header)) > len(used):
+        if strict:
+            raise InputError(
+                f"{source}: its {width} columns have no names. Add a header that names each, "
+                f"with {names} where they stand"
+            )
+        warn_of_file(
+            source,
+            f"its columns have no names: the first are taken for {names}, and the others left out",
+        )
+    absent = [column for column in columns if column.name not in layout.places]
+    known = {plain_name(name): one.name for one in absent for name in (one.name, *one.aliases)}
     for position, name in enumerate(layout.header):
         if name and position not in used:
-            if near := difflib.get_close_matches(plain_name(name), known, n=1, cutoff=0.75):
+            near = difflib.get_close_matches(plain_name(name), known, n=1, cutoff=0.75)
+            if near and strict:
                 raise InputError(
                     f"{source}: the column {name!r} is not known. Did you mean {known[near[0]]}?"
                 )
-            warn(f"{source}: the column {name!r} is not known, and is left out")
-
-
-@lru_cache(maxsize=4096)  # the search for a header asks for the same few names again and again
-def plain_name(name: str) -> str:
-    return re.sub(r"[\s_$\\{}^]|-(?=[^\W\d])", "", name).casefold()
-
-
-def _unit_if_named(cell: str, column: Column) -> str | None:
-    """The unit in a header cell that names this column ("" if none), or None for other cells."""
-    names, with_units = _spellings((column.name, *column.aliases), tuple(column.units))
-    if plain_name(cell) in names:
-        return ""
-    if (bracketed := _BRACKETED_UNIT.fullmatch(cell)) and plain_name(bracketed[1]) in names:
-        return bracketed[2].strip()
-    return with_units.get(plain_name(cell))
-
-
-@lru_cache(maxsize=256)
-def _spellings(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[set[str], dict[str, str]]:
-    """A column's plain names, and those with a unit joined on, each with that unit."""
-    plain, links = set(map(plain_name, names)), ("", "/", "in", ",")
-    return plain, {
-        n + link + plain_name(u): u for u in units[::-1] for n in plain for link in links
-    }
-
-
-def _places(header: list[str], columns: Sequence[Column]) -> dict[str, list[tuple[int, str]]]:
-    places: dict[str, list[tuple[int, str]]] = {}
-    for position, cell in enumerate(header):
-        for column in columns:
-            if (unit := _unit_if_named(cell, column)) is not None:
-                places.setdefault(column.name, []).append((position, unit))
-                break
-    return places
+            warn_of_file(source, f"the column {name!r} is not known, and is left out")

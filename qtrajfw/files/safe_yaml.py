@@ -8,10 +8,11 @@ from qtrajfw.errors import InputError
 from qtrajfw.files.limits import require_size
 
 
-def parse_yaml(source: str, text: str) -> Any:
+def parse_yaml(source: str, text: str, several: bool = False) -> Any:
+    """With `several`, a list of the documents."""
     require_size(source, len(text), "yaml")
     try:
-        data = yaml.safe_load(text)
+        data = list(yaml.safe_load_all(text)) if several else yaml.safe_load(text)
         require_size(f"{source}, with its aliases written out,", _size(data, {}), "yaml")
     except InputError:
         raise

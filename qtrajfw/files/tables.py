@@ -8,16 +8,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qtrajfw.errors import InputError
+from qtrajfw.errors import InputError, warn_of_file
 from qtrajfw.files import cells
-from qtrajfw.files.layout import (
-    Column,
-    Layout,
-    Line,
-    find_layout,
-    plain_name,
-    report_unknown_columns,
-)
+from qtrajfw.files.cells import Line
+from qtrajfw.files.columns import Column
+from qtrajfw.files.layout import Layout, find_layout, report_other_columns
 from qtrajfw.files.text import parse_number, read_text
 from qtrajfw.physics.units import Floats
 
@@ -54,16 +49,20 @@ def read_table(
     strict: bool = False,
 ) -> TextTable:
     """Read the file `source`, or its `text`. With `by_position`, a table needs no header.
-    With `strict`, other columns get a warning, or an error if they look misspelt."""
+    Other columns get a warning. With `strict`, they are refused if unnamed or misspelt."""
     text = read_text(Path(source)) if text is None else text
     layout = find_layout(text, columns, source, by_position)
-    if strict:
-        report_unknown_columns(source, layout, columns)
+    report_other_columns(source, layout, columns, strict)
     return _parse(str(source), layout, columns)
 
 
 def _parse(source: str, layout: Layout, columns: Sequence[Column]) -> TextTable:
-    rows = [_row(source, line, layout) for line in layout.body]
+    last = [c for c in columns if layout.places.get(c.name, (-1,))[0] == len(layout.header) - 1]
+    ends_verbatim = any(column.verbatim for column in last)
+    rows = [_row(source, line, layout, ends_verbatim) for line in layout.body]
+    for index, name in enumerate(layout.header if any(layout.header) else []):
+        if not name and any(row[index] for row in rows):
+            warn_of_file(source, f"column {index + 1} has no name, and is left out")
     lines = [line.number for line in layout.body]
     numbers, texts, written = {}, {}, []
     for column in columns:
@@ -85,10 +84,14 @@ def _parse(source: str, layout: Layout, columns: Sequence[Column]) -> TextTable:
     return TextTable(source, lines, numbers, texts, headers, stated)
 
 
-def _row(source: str, line: Line, layout: Layout) -> list[str]:
-    row = cells.split(line.text, layout.delimiter)
-    if len(row) < len(layout.header) and cells.numeric_delimiter(line.text) == " ":
-        row = line.text.split()  # spaces and tabs mixed
+def _row(source: str, line: Line, layout: Layout, ends_verbatim: bool) -> list[str]:
+    row, width = cells.split(line.text, layout.delimiter), len(layout.header)
+    if line.remark and layout.delimiter != " " and (ends_verbatim or len(row) < width):
+        whole = cells.split(line.text + line.remark, layout.delimiter)  # the # is inside a cell
+        row = whole if len(whole) >= width and not any(whole[width:]) else row
+    is_uneven = len(row) < width or any(row[width:])
+    if is_uneven and cells.numeric_delimiter(line.text, padding=len(row) > width) == " ":
+        row = line.text.split()  # spaces and tabs mixed, or several tabs
     if len(row) < len(layout.header) or any(row[len(layout.header) :]):
         raise InputError(
             f"{source}, line {line.number}: expected {len(layout.header)} cells, got {len(row)}"
@@ -97,13 +100,12 @@ def _row(source: str, line: Line, layout: Layout) -> list[str]:
 
 
 def _factor(source: str, column: Column, unit: str) -> float:
-    factors = {plain_name(name): factor for name, factor in column.units.items()}
-    if unit and plain_name(unit) not in factors:
+    if (factor := column.factor(unit) if unit else 1.0) is None:
         known = ", ".join(column.units) or "none"
         raise InputError(
             f"{source}: column {column.name} has the unit {unit!r}; known units: {known}"
         )
-    return factors.get(plain_name(unit), 1.0)
+    return factor
 
 
 def _refuse_thousands_separators(written: list[tuple[str, str]]) -> None:

@@ -1,5 +1,6 @@
 """The optical Glauber model of two equal nuclei."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,6 +38,17 @@ class Collision:
         require_number("collision.skin", self.skin, at_least=0.1, at_most=2)
         if self.radius is not None:
             require_number("collision.radius", self.radius, above=0, at_most=15)
+
+    @property
+    def label(self) -> str:
+        return f"{self.system} {self.sqrt_s:g} TeV"
+
+    def is_named(self, system: str | None, sqrt_s: float | None) -> bool:
+        """Whether these are its nuclei and, within 2 %, its energy. None matches any."""
+        ours, theirs = (
+            re.sub(r"[^a-z]", "", one.lower()) for one in (self.system, system or self.system)
+        )
+        return ours == theirs and (sqrt_s is None or abs(sqrt_s / self.sqrt_s - 1) < 0.02)
 
 
 class Glauber:

@@ -12,13 +12,22 @@ from qtrajfw.errors import InputError, warn
 from qtrajfw.files.text import read_text
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.measurements.data_set import DataSet, Description
-from qtrajfw.measurements.hepdata import to_data_set
+from qtrajfw.measurements.hepdata import to_data_sets
 from qtrajfw.measurements.hepdata_csv import csv_blocks, is_hepdata_csv
 from qtrajfw.measurements.hepdata_yaml import yaml_blocks
 from qtrajfw.measurements.plain import read_plain
 
 _PUBLISHED = Path(__file__).with_name("published")
 _SUPERSEDED = {("1805.09215", "2S", "npart"), ("1805.09215", "2S", "pt")}  # by CMS 2303.17026
+_OTHER_FORMATS = {
+    "Rivet's YODA format": (
+        (".yoda", ".yoda1", ".yoda.gz", ".yoda.h5"),
+        rb"(?m:^(?:# *)?BEGIN YODA)",
+    ),
+    "ROOT's format": ((".root",), rb"^root\0"),
+    "JSON": ((".json",), rb"^\s*\{\s*\"(?:name|headers|description)\""),
+    "an archive": ((".zip", ".tar", ".tgz", ".gz"), rb"^(?:PK\x03\x04|\x1f\x8b)"),
+}
 
 
 class DataFile(NamedTuple):
@@ -35,28 +44,50 @@ def data_sets(collision: Collision, bundled: bool, files: Sequence[DataFile]) ->
         for one in read_measurements(path, stated):
             if _is_of(one, collision):
                 sets.append(one)
+                _warn_of_assuming(path, one.about, collision)
             else:
+                energy = f" at {one.about.sqrt_s:g} TeV" if one.about.sqrt_s else ""
                 warn(
-                    f"{path} has data for {one.about.system or 'nuclei'} at "
-                    f"{one.about.sqrt_s} TeV, "
+                    f"{path} has data for {one.about.system or 'nuclei'}{energy}, "
                     "which is not this run's collision: they are left out"
                 )
     return _named(sets)
 
 
+def _warn_of_assuming(path: Path, about: Description, collision: Collision) -> None:
+    if unsaid := [key for key in ("system", "sqrt_s") if getattr(about, key) is None]:
+        warn(
+            f"{path} does not say its {' and '.join(unsaid)}: this run's collision, "
+            f"{collision.label}, is assumed"
+        )
+
+
 def read_measurements(path: Path, stated: Description) -> list[DataSet]:
     """`stated` overrides what the file says."""
+    _refuse_other_formats(path)
     text = read_text(path)
     if path.suffix.lower() in (".yaml", ".yml"):
-        sets = [to_data_set(block, stated) for block in yaml_blocks(str(path), text)]
+        sets = to_data_sets(yaml_blocks(path, text), stated)
     elif is_hepdata_csv(text):
-        sets = [to_data_set(block, stated) for block in csv_blocks(str(path), text)]
+        sets = to_data_sets(list(csv_blocks(str(path), text)), stated)
     else:
         sets = read_plain(path, text, stated)
     if not sets:
         raise InputError(f"{path} holds no table")
     unnamed = Description(experiment=path.stem)
     return [replace(one, about=one.about.filled_from(unnamed)) for one in sets]
+
+
+def _refuse_other_formats(path: Path) -> None:
+    if path.is_file():
+        with path.open("rb") as file:
+            head = file.read(2000)
+        for name, (suffixes, beginning) in _OTHER_FORMATS.items():
+            if path.name.lower().endswith(suffixes) or re.search(beginning, head):
+                raise InputError(
+                    f"{path} is in {name}, which is not read: download the table from HEPData as "
+                    "CSV or YAML, and unpack it"
+                )
 
 
 @cache
@@ -71,9 +102,7 @@ def _published() -> list[DataSet]:
 
 
 def _is_of(data: DataSet, collision: Collision) -> bool:
-    system, sqrt_s = data.about.system or collision.system, data.about.sqrt_s
-    is_same_system = re.sub(r"\W", "", system).lower() == collision.system.lower()
-    return is_same_system and (sqrt_s is None or abs(sqrt_s / collision.sqrt_s - 1) < 0.02)
+    return collision.is_named(data.about.system, data.about.sqrt_s)
 
 
 def _named(sets: list[DataSet]) -> list[DataSet]:

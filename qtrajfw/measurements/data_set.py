@@ -5,15 +5,24 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from qtrajfw.errors import InputError, require_choice, require_number
+from qtrajfw.errors import InputError, require_number, warn
 from qtrajfw.observables.analysis import Cuts
 from qtrajfw.observables.quantities import STATES_OF
 
 OBSERVABLES = ("raa", "double_ratio", "v2")
 AXES = ("npart", "centrality", "pt", "y")
 _CUT_NAMES = {"pt": "pt", "y": "y", "|y|": "y", "cent": "centrality", "centrality": "centrality"}
-_NUMBER = r"(-?\d+(?:\.\d+)?)"
+_NUMBER = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
 _CUT = re.compile(rf"(?:{_NUMBER}<=?)?([a-z|]+)(?:<=?{_NUMBER}|>=?{_NUMBER}|={_NUMBER}-{_NUMBER})")
+
+
+class Undescribed(InputError):
+    """A table is sound, but does not say what it measures, or measures something else."""
+
+
+def advice(key: str) -> str:
+    """With no example value, which would be pasted whether it is true or not."""
+    return f'State it: "data.files=[{{path:FILE,{key}:{key.upper()}}}]"'
 
 
 class Datum(NamedTuple):
@@ -51,13 +60,27 @@ class Description:
     def require_complete(self, where: str) -> None:
         choices = {"observable": OBSERVABLES, "axis": AXES}
         for key, valid in (choices | {"state": STATES_OF.get(str(self.observable), ())}).items():
-            if getattr(self, key) is None:
-                raise InputError(
-                    f"{where}: the file does not say its {key} (one of {', '.join(valid)}). "
-                    f'State it: "data.files=[{{path:FILE,{key}:{valid[0]}}}]"'
+            if (value := getattr(self, key)) is None:
+                raise Undescribed(
+                    f"{where}: the file does not say its {key} in a way that is understood (one "
+                    f"of {', '.join(valid)}). {advice(key)}, if it is one of these"
                 )
-            require_choice(f"{where}: {key}", getattr(self, key), valid)
+            if value not in valid:  # the nearest name would be another particle's
+                raise Undescribed(f"{where}: {key}={value} is not known. Valid: {', '.join(valid)}")
         require_number(f"{where}: global_rel", self.global_rel or 0, at_least=0, at_most=1)
+        if self.sqrt_s is not None:
+            require_number(f"{where}: sqrt_s", self.sqrt_s, above=0)
+
+    def warn_of_replacing(self, own: "Description", where: str) -> None:
+        """What a user states holds for all the tables of a file."""
+        for key in ("observable", "axis", "state", "system", "sqrt_s"):
+            stated, found = getattr(self, key), getattr(own, key)
+            if stated and found and letters(str(stated)) != letters(str(found)):
+                warn(f"{where} has the {key} {found}; data.files replaces it by {stated}")
+
+
+def letters(name: str) -> str:
+    return re.sub(r"[\s+_-]", "", name).lower()
 
 
 @dataclass
@@ -74,7 +97,7 @@ class DataSet:
 
 def parse_cuts(text: str | None, where: str) -> Cuts:
     """From text such as `|y|<2.4; 2<pT<15; cent=0-90`."""
-    ranges = {}
+    ranges: dict[str, list[float]] = {}
     for part in filter(None, re.sub(r"\s|gev(/c)?|%|_", "", (text or "").lower()).split(";")):
         match = _CUT.fullmatch(part.replace(",", "."))
         if not match or match[2] not in _CUT_NAMES:
@@ -82,16 +105,19 @@ def parse_cuts(text: str | None, where: str) -> Cuts:
                 f"{where}: cannot read the cut {part!r}; write |y|<2.4; 2<pT<15; cent=0-90"
             )
         name = _CUT_NAMES[match[2]]
-        low = float(match[1] or match[4] or match[5] or 0)
         high = float(match[3] or match[6] or (100 if name == "centrality" else math.inf))
-        ranges[name] = edges(name, low, high, where)
+        low = float(match[1] or match[4] or match[5] or (0 if high > 0 else -math.inf))
+        (low, high), earlier = edges(name, low, high, where), ranges.get(name, [0, math.inf])
+        ranges[name] = edges(name, max(low, earlier[0]), min(high, earlier[1]), where)
     return Cuts(**ranges)
 
 
 def edges(name: str, low: float, high: float, where: str) -> list[float]:
     """A checked range. The collision is symmetric, so a range in y becomes one in |y|."""
     if name == "y" and low < 0 and low < high:
-        low, high = (0, max(-low, high)) if high > 0 else (-high, -low)
+        if high > 0 and high != -low:
+            warn(f"{where}: y from {low:g} to {high:g} is taken for |y| < {max(-low, high):g}")
+        low, high = (0, max(-low, high)) if high > 0 else (abs(high), -low)
     if not 0 <= low < high <= (100 if name == "centrality" else math.inf):
         raise InputError(f"{where}: {low:g} to {high:g} is no valid range of {name}")
     return [float(low), float(high)]
@@ -108,17 +134,9 @@ def placed(
     }
     if about.axis != "npart" and about.axis not in own:
         raise InputError(f"{where}: a point against {about.axis} needs the edges of its bin")
-    if math.isnan(x):
-        x = sum(own.get(str(about.axis)) or ranges.get("npart", (math.nan, math.nan))) / 2
-    if math.isnan(x):
+    if not math.isfinite(x):
+        low, high = own.get(str(about.axis)) or ranges.get("npart", (math.nan, math.nan))
+        x = low if high == math.inf else (low + high) / 2
+    if not math.isfinite(x):
         raise InputError(f"{where}: the point has no {about.axis}")
     return abs(x), Cuts(**(vars(parse_cuts(about.cuts, where)) | own))
-
-
-def state_in(text: str) -> str | None:
-    """The state or the ratio of states that a header or a cell names."""
-    plain = re.sub(r"[\s$\\{}]|mathrm|rm|text", "", text).upper()
-    found = list(dict.fromkeys(re.findall(r"(?<![\d.])[123]S", plain)))
-    if len(found) == 2 and re.search(rf"{found[0]}.*/.*{found[1]}", plain):
-        return "/".join(found)
-    return found[0] if len(found) == 1 else None

@@ -1,135 +1,130 @@
-"""HEPData's tables, once their CSV or YAML is parsed: what their headers and qualifiers mean."""
+"""From HEPData's tables, once their CSV or YAML is parsed, to data sets."""
 
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-from qtrajfw.errors import InputError
+from qtrajfw.errors import InputError, warn
 from qtrajfw.files.text import is_number, parse_number
-from qtrajfw.measurements.data_set import DataSet, Datum, Description, placed, state_in
-
-_UNSIGNED = r"\d+(?:[.,]\d+)?"
-_RANGE = re.compile(rf"(-?{_UNSIGNED})\s*(?:-+|to|\u2013|<[^<]*<)\s*(-?{_UNSIGNED})", re.IGNORECASE)
-_AXES = {
-    "npart": r"npart",
-    "centrality": r"cent",
-    "pt": r"pt|pperp",
-    "y": r"^(abs)?y(rap|cms|cm|lab)?$|rapidity",
-}
-_OBSERVABLES = {"raa": r"raa|rpbpb", "v2": r"v2", "double_ratio": r"doubleratio"}
+from qtrajfw.measurements.block import Block, Entry
+from qtrajfw.measurements.data_set import DataSet, Datum, Description, Undescribed, placed
+from qtrajfw.measurements.hepdata_errors import errors_of
+from qtrajfw.measurements.hepdata_headers import Heading, heading_of
+from qtrajfw.measurements.hepdata_qualifiers import Qualifiers
+from qtrajfw.measurements.notation import NUMBER, PERCENT, Variable, packed, range_in, variable_in
+from qtrajfw.observables.analysis import Cuts
 
 
-class Entry(NamedTuple):
-    """One row: (x, low, high) of each independent variable, and (label, plus, minus) errors."""
-
-    where: str
-    places: Sequence[tuple[str, str, str]]
-    value: str
-    errors: Sequence[tuple[str, str, str]]
-
-
-class Block(NamedTuple):
-    """One dependent variable. `context` is the table's description."""
-
-    where: str
-    independent: Sequence[str]
-    dependent: str
-    qualifiers: dict[str, str]
-    context: str
-    entries: Sequence[Entry]
+def to_data_sets(blocks: Sequence[Block], stated: Description) -> list[DataSet]:
+    """A block that is none of our observables is left out, if another is one."""
+    sets, refusals = [], []
+    for block in blocks:
+        try:
+            sets.append(_data_set(block, stated, is_alone=len(blocks) == 1))
+        except Undescribed as refusal:
+            refusals.append(refusal)
+    if refusals and not sets:
+        raise refusals[0]
+    for reason in map(str, refusals):  # what the user states would hold for the other blocks too
+        warn(f"{reason.partition('. State it')[0]}: it is left out")
+    return sets
 
 
-def to_data_set(block: Block, stated: Description) -> DataSet:
-    axes = [_match(_AXES, header) for header in block.independent]
-    about = stated.filled_from(_describe(block, axes))
-    about.require_complete(block.where)
-    if about.axis not in axes:
-        axes[0] = about.axis
-    is_limit = "limit" in _plain(block.dependent)
-    points = []
-    for entry in block.entries:
-        if entry.value.strip() in ("", "-"):
-            continue
-        places = {
-            axis: _place(place, header, entry.where)
-            for axis, place, header in zip(axes, entry.places, block.independent, strict=True)
-            if axis
-        }
-        ranges = {axis: place[1:] for axis, place in places.items()}
-        x, cuts = placed(about, places[str(about.axis)][0], ranges, entry.where)
+def _data_set(block: Block, stated: Description, is_alone: bool) -> DataSet:
+    heading, variables = heading_of(block.dependent), list(map(variable_in, block.independent))
+    qualifiers, axes = Qualifiers(block, heading, stated), [one.axis for one in variables]
+    axis = "npart" if "npart" in axes else next(filter(None, axes), None)
+    own = replace(qualifiers.description(), axis=axis)
+    about, subject = (
+        stated.filled_from(own),
+        f"{block.dependent} against {', '.join(block.independent)}",
+    )
+    about.require_complete(f"{block.where}, {subject}")
+    stated.warn_of_replacing(replace(own, axis=None) if stated.axis in axes else own, block.where)
+    if heading.observable is None and not is_alone:
+        warn(f"{block.where}: {block.dependent} is taken for {about.observable} too")
+    variables = _with_axis(block, variables, str(about.axis))
+    qualifiers.warn_of_the_rest([one.axis for one in variables])
+
+    scale, points, shared = _scale(block, heading), [], 0.0
+    for entry in (entry for entry in block.entries if entry.value.strip() not in ("", "-")):
         value = parse_number(entry.value.strip().removeprefix("<"), entry.where)
-        stat, sys, shared = _errors(entry, value)
-        bounds = is_limit or entry.value.strip().startswith("<")
-        if not bounds and 0 in (stat[0] + sys[0], stat[1] + sys[1]):
+        errors = errors_of(entry, value, block.where)
+        is_limit = heading.is_limit or entry.value.strip().startswith("<")
+        sides = [stat + sys for stat, sys in zip(errors.stat, errors.sys, strict=True)]
+        if not is_limit and not any(sides):
             raise InputError(f"{entry.where}: the point has no error")
-        if shared and value and stated.global_rel is None:
-            about = replace(about, global_rel=max(about.global_rel or 0, shared / abs(value)))
-        points.append(Datum(x, cuts, value, stat, sys, bounds))
+        if not is_limit and not all(sides):
+            warn(f"{entry.where}: the point has an error on one side only, and is left out")
+            continue
+        shared = max(shared, errors.shared / abs(value) if value else 0)
+        stat, sys = ((scale * up, scale * down) for up, down in errors[:2])
+        points.append(Datum(*_located(entry, variables, about), scale * value, stat, sys, is_limit))
     if not points:
         raise InputError(f"{block.where}: the table has no values")
+    if shared and stated.global_rel is None:
+        if about.global_rel:
+            warn(
+                f"{block.where}: a qualifier and an error both give a normalisation, and are added"
+            )
+        about = replace(about, global_rel=math.hypot(about.global_rel or 0, shared))
     return DataSet(about, points)
 
 
-def _plain(header: str) -> str:
-    words = re.sub(r"\[.*?\]|\\(mathrm|rm|text|[lr]vert|[lr]angle|left|right)", "", header.lower())
-    return re.sub(r"[^a-z0-9]", "", words)
+def _with_axis(block: Block, variables: list[Variable], axis: str) -> list[Variable]:
+    """A stated axis is the first variable that we do not know."""
+    axes = [one.axis for one in variables]
+    if axis not in axes:
+        at = axes.index(None) if None in axes else 0
+        variables = [*variables[:at], variables[at]._replace(axis=axis), *variables[at + 1 :]]
+    for index, (header, one) in enumerate(zip(block.independent, variables, strict=True)):
+        if one.axis is None:
+            warn(f"{block.where}: the variable {header!r} is not understood, and has no effect")
+        elif one.scale() is None:
+            raise InputError(f"{block.where}: the unit of {header!r} is not one of {one.axis}")
+        elif one.axis in axes[:index]:
+            raise InputError(f"{block.where}: two of the variables are {one.axis}")
+    return variables
 
 
-def _match(patterns: dict[str, str], header: str) -> str | None:
-    return next((name for name, p in patterns.items() if re.search(p, _plain(header))), None)
+def _scale(block: Block, heading: Heading) -> float:
+    if heading.unit in PERCENT:
+        return 0.01
+    if heading.unit not in ("", "1", "none"):
+        problem = f"{block.where}: the unit of {block.dependent} is not understood"
+        if heading.observable:
+            raise InputError(problem)
+        warn(f"{problem}, and has no effect")
+    return 1.0
 
 
-def _describe(block: Block, axes: list[str | None]) -> Description:
-    texts = (block.dependent, " ".join(block.qualifiers.values()), block.context)
-    state = next(filter(None, map(state_in, texts)), None)
-    observable = "double_ratio" if "/" in str(state) else _match(_OBSERVABLES, block.dependent)
-    cuts, sqrt_s = [], None
-    for name, value in block.qualifiers.items():
-        if "sqrt" in _plain(name) and (number := re.search(_UNSIGNED, value)):
-            per_unit = 1 if "tev" in (name + value).lower() else 1e-3
-            sqrt_s = per_unit * parse_number(number[0], block.where)
-        elif axis := _match(_AXES, name):
-            if span := _RANGE.search(value):
-                cuts.append(f"{span[1]}<{axis}<{span[2]}")
-            elif bound := re.search(rf"([<>])\D*({_UNSIGNED})", value):
-                cuts.append(f"{axis}{bound[1]}{bound[2]}")
-            else:
-                raise InputError(f"{block.where}: cannot read a range from {name} = {value!r}")
-    if share := re.search(rf"({_UNSIGNED})\s*-+\s*({_UNSIGNED})\s*\\?%", block.dependent):
-        cuts.append(f"cent={share[1]}-{share[2]}")
-    system = re.search(r"pbpb|auau|xexe", _plain(texts[1]))
-    return Description(
-        observable=observable,
-        axis="npart" if "npart" in axes else next(filter(None, axes), None),
-        state=state,
-        system=system[0] if system else None,
-        sqrt_s=sqrt_s,
-        cuts="; ".join(cut for cut in cuts if "npart" not in cut),
-    )
+def _located(entry: Entry, variables: Sequence[Variable], about: Description) -> tuple[float, Cuts]:
+    places = {
+        variable.axis: _place(place, variable, entry.where)
+        for variable, place in zip(variables, entry.places, strict=True)
+        if variable.axis
+    }
+    ranges = {axis: place[1:] for axis, place in places.items()}
+    return placed(about, places[str(about.axis)][0], ranges, entry.where)
 
 
-def _place(place: tuple[str, str, str], header: str, where: str) -> tuple[float, float, float]:
-    if not is_number(place[0]) and (span := _RANGE.search(place[0])):
-        place = ("", span[1], span[2])
-    scale = 1e-3 if "mev" in header.lower() else 1.0
-    x, low, high = (scale * parse_number(text, where) if text else math.nan for text in place)
-    return x, low, high
+def _place(
+    cells: tuple[str, str, str], variable: Variable, where: str
+) -> tuple[float, float, float]:
+    """x and its bin. The CSV fills in what the YAML leaves out: that is taken out again."""
+    x, low, high = cells if cells[1] != cells[2] else (cells[0] or cells[1], "", "")
+    if with_error := re.fullmatch(rf"({NUMBER})\+/?-{NUMBER}", packed(x)):
+        x = with_error[1]
+    if not is_number(x) and (ends := range_in(x, variable)):
+        return math.nan, *ends
+    scale = variable.scale() or 1.0
+    middle, start, end = (scale * _number(text, where) for text in (x, low, high))
+    is_filled_in = math.isclose(middle, (start + end) / 2, abs_tol=1e-12)
+    return math.nan if is_filled_in else middle, start, end
 
 
-def _errors(entry: Entry, value: float) -> tuple[tuple[float, float], tuple[float, float], float]:
-    """The statistical and the systematic (plus, minus), and the error of the normalisation."""
-    squares = {kind: [0.0, 0.0] for kind in ("stat", "sys", "shared")}
-    for label, *sides in entry.errors:
-        kind = "sys" if "sys" in label.lower() else "stat"
-        kind = "shared" if re.search("global|norm|lumi", label.lower()) else kind
-        if (sides[0].strip() in ("", "-")) != (sides[1].strip() in ("", "-")):
-            raise InputError(f"{entry.where}: the error {label!r} has only one of its two sides")
-        for side, text in enumerate(sides):
-            if text.strip() not in ("", "-"):
-                size = parse_number(text.strip().removesuffix("%"), entry.where)
-                size *= value / 100 if "%" in text else 1
-                squares[kind][side] += size * size
-    stat, sys, shared = ((math.sqrt(plus), math.sqrt(minus)) for plus, minus in squares.values())
-    return stat, sys, max(shared)
+def _number(text: str, where: str) -> float:
+    if infinite := re.fullmatch(r"([+-]?)\.?inf(?:inity)?", text.strip().lower()):
+        return float(f"{infinite[1]}inf")
+    return parse_number(text, where) if text else math.nan

@@ -1,13 +1,23 @@
 """HEPData's CSV export."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from qtrajfw.errors import InputError
 from qtrajfw.files import cells
-from qtrajfw.measurements.hepdata import Block, Entry
+from qtrajfw.measurements.block import Block, Context, Entry
+
+Lines = list[tuple[str, str]]  # where each is, and its text
 
 _MARK = re.compile(r'\s*"?#:\s*')
+_METADATA = re.compile(
+    r"(table_doi|name|description|location|data_file|data_license|keyword [^:,]+):\s*(.*)"
+)
+_HAS_ERRORS = re.compile(r' \+"?\s*[,;\t]')
+# A qualifier is not quoted. Its name ends at the first separator that is no punctuation.
+_NAME = r"(?:\([^()]*\)|\[[^][]*\]|\{[^{}]*\}|\\.|[,;] |[^,;\t\\([{])*+"
+_QUALIFIER = re.compile(rf"({_NAME})[,;\t]+(.*)|([^,;\t:]*)[,;\t:]*(.*)")
 
 
 def is_hepdata_csv(text: str) -> bool:
@@ -15,56 +25,107 @@ def is_hepdata_csv(text: str) -> bool:
 
 
 def csv_blocks(source: str, text: str) -> Iterator[Block]:
-    context, qualifiers = "", dict[str, str]()
-    table: list[tuple[str, str]] = []
-    for number, line in enumerate([*text.split("\n"), "#:"], 1):
+    metadata, qualifiers = dict[str, str](), list[tuple[str, str]]()
+    for comment, lines in _sections(source, text):
+        if about := _METADATA.fullmatch(comment):
+            if about[1] in metadata:  # another table begins
+                metadata = {}
+            metadata[about[1]] = about[2]
+            if about[1] == "description" and not any(_HAS_ERRORS.search(one) for _, one in lines):
+                metadata["description"] += "".join(f" {line}" for _, line in lines)
+                continue
+        elif comment and (parts := _QUALIFIER.fullmatch(comment)):
+            name, value = (part.strip('" ') for part in parts.groups() if part is not None)
+            qualifiers.append((name, value))
+        if len(lines) > 1:
+            keywords = {
+                key.removeprefix("keyword "): values.split(" | ")
+                for key, values in metadata.items()
+            }
+            yield from _blocks(
+                lines, qualifiers, Context(metadata.get("description", ""), keywords)
+            )
+            qualifiers = []
+
+
+def _sections(source: str, text: str) -> list[tuple[str, Lines]]:
+    """Each line that begins with `#:`, and the lines up to the next."""
+    sections: list[tuple[str, Lines]] = [("", [])]
+    for number, line in enumerate(text.split("\n"), 1):
         if mark := _MARK.match(line):
-            if len(table) > 1:
-                yield _block(table, qualifiers, context)
-                qualifiers = {}
-            table = []
-            comment = line[mark.end() :]
-            if re.match(r"[\w ]+:", comment):
-                context += comment * comment.startswith(("description", "keyword reactions"))
-            elif (parts := re.split(r'"?(?:,{2,}|;{2,}|\t+)', comment.strip(",;\t "), maxsplit=1))[
-                1:
-            ]:
-                qualifiers[parts[0]] = parts[1].strip('"')
+            sections.append((line[mark.end() :].rstrip(',;\t "'), []))
         elif not cells.is_blank(line) and not cells.split_comment(line)[1]:
-            table.append((f"{source}, line {number}", line))
+            sections[-1][1].append((f"{source}, line {number}", line))
+    return sections
 
 
-def _block(table: list[tuple[str, str]], qualifiers: dict[str, str], context: str) -> Block:
-    has_errors = [re.search(r' \+"?\s*[,;\t]', line) is not None for _, line in table]
+def _blocks(
+    table: Lines, qualifiers: Sequence[tuple[str, str]], context: Context
+) -> Iterator[Block]:
+    has_errors = [_HAS_ERRORS.search(line) is not None for _, line in table]
     (where, title), *lines = table[has_errors.index(True) if any(has_errors) else 0 :]
-    delimiter = max(",;\t", key=title.count)
+    delimiter = max(",;\t", key=lambda one: len(cells.split(title, one)))
     header = cells.without_trailing_blanks(cells.split(title, delimiter))
-    names = [name.lower() for name in header]
-    is_error = [name.endswith((" +", " -")) for name in names]
-    is_edge = [name.endswith((" low", " high")) for name in names]
-    variables = [i for i in range(len(names)) if not is_error[i] and not is_edge[i]]
-    by_label = sorted(range(len(names)), key=names.__getitem__)
-    plus, minus = ([i for i in by_label if names[i].endswith(sign)] for sign in (" +", " -"))
-    if len(variables) < 2 or [names[i][:-2] for i in plus] != [names[i][:-2] for i in minus]:
-        raise InputError(
-            f"{where}: expected HEPData's header: x, its LOW and HIGH, a value, errors"
-        )
-    # HEPData puts the value last, just before its errors; a spreadsheet may have moved it.
-    unbinned = [i for i in variables if f"{names[i]} low" not in names] or variables
-    dependent = min(unbinned, key=lambda i: abs(i - min(plus + minus, default=len(names)) + 0.5))
-    independent = [i for i in variables if i != dependent]
-    entries = []
+    names, rows = [name.lower() for name in header], []
     for place, line in lines:
-        row = cells.split(line, delimiter)
+        rows.append(row := cells.split(line, delimiter))
         if len(row) < len(names) or any(row[len(names) :]):
             raise InputError(f"{place}: expected {len(names)} cells, got {len(row)}")
+    independent, dependent = _variables(names, where)
+
+    def places(row: list[str]) -> list[tuple[str, str, str]]:
         cell = dict(zip(names, row, strict=False))
-        places = [
+        return [
             (row[i], cell.get(f"{names[i]} low", ""), cell.get(f"{names[i]} high", ""))
             for i in independent
         ]
-        sides = [(names[up][:-2], row[up], row[down]) for up, down in zip(plus, minus, strict=True)]
-        entries.append(Entry(place, places, row[dependent], sides))
-    return Block(
-        where, [header[i] for i in independent], header[dependent], qualifiers, context, entries
-    )
+
+    for number, (at, errors) in enumerate(dependent.items()):
+        entries = [
+            Entry(
+                place,
+                places(row),
+                row[at],
+                [(header[up][:-2], row[up], row[down]) for up, down in errors],
+            )
+            for (place, _), row in zip(lines, rows, strict=True)
+        ]
+        own = [
+            (name, _value(name, value, number, len(dependent), where)) for name, value in qualifiers
+        ]
+        yield Block(where, [header[i] for i in independent], header[at], own, context, entries)
+
+
+def _variables(names: list[str], where: str) -> tuple[list[int], dict[int, list[tuple[int, int]]]]:
+    """The independent columns, and each dependent one with its errors' (plus, minus) columns."""
+    errors = [i for i, name in enumerate(names) if name.endswith((" +", " -"))]
+    others = [i for i, name in enumerate(names) if not name.endswith((" +", " -", " low", " high"))]
+    # HEPData puts a value just before its errors; a spreadsheet may have moved it.
+    unbinned = [i for i in others if f"{names[i]} low" not in names] or others
+    values = [i for i in unbinned if i + 1 in errors]
+    if len(values) > 1 and values[0] < errors[0]:
+        groups = {a: [i for i in errors if a < i < b] for a, b in pairwise([*values, len(names)])}
+    else:
+        first = min(errors, default=len(names))
+        groups = {min(unbinned, key=lambda i: abs(i - first + 0.5), default=0): errors}
+    independent, dependent = [i for i in others if i not in groups], {}
+    for at, own in groups.items():
+        by_label = sorted(own, key=names.__getitem__)
+        plus, minus = ([i for i in by_label if names[i].endswith(sign)] for sign in "+-")
+        if not independent or [names[i][:-2] for i in plus] != [names[i][:-2] for i in minus]:
+            raise InputError(
+                f"{where}: expected HEPData's header: x, its LOW and HIGH, a value, errors"
+            )
+        dependent[at] = sorted(zip(plus, minus, strict=True))
+    return independent, dependent
+
+
+def _value(name: str, values: str, number: int, count: int, where: str) -> str:
+    """A packed table has several dependent variables, and a qualifier's value for each."""
+    parts = re.split(r",{2,}|;{2,}|\t+", values) if count > 1 else [values]
+    if len(parts) != count:
+        raise InputError(
+            f"{where}: the qualifier {name!r} has {len(parts)} values for {count} variables. "
+            "Download the table as YAML, which says whose they are"
+        )
+    return parts[number]

@@ -1,26 +1,50 @@
 """HEPData's submission format."""
 
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from qtrajfw.errors import InputError
 from qtrajfw.files.safe_yaml import parse_yaml
-from qtrajfw.measurements.hepdata import Block, Entry
+from qtrajfw.files.text import read_text
+from qtrajfw.measurements.block import Block, Context, Entry
+
+_SUBMISSION = "submission.yaml"  # has the description and the keywords of the tables beside it
 
 
-def yaml_blocks(source: str, text: str) -> list[Block]:
-    table = parse_yaml(source, text)
+def yaml_blocks(path: Path, text: str) -> list[Block]:
     try:
-        independent = table["independent_variables"]
-        if not independent or not table["dependent_variables"]:
-            raise InputError(f"{source}: the table has no variables")
-        return [_block(source, independent, variable) for variable in table["dependent_variables"]]
+        documents = _documents(path, text)
+        tables = [one for one in documents if "dependent_variables" in one]
+        if not tables and (files := [one["data_file"] for one in documents if "data_file" in one]):
+            raise InputError(f"{path} only lists tables: give one of them, such as {files[0]}")
+        return [block for table in tables or documents[:1] for block in _blocks(path, table)]
     except KeyError as error:
-        raise InputError(f"{source}: HEPData's key {error} is missing") from None
+        raise InputError(f"{path}: HEPData's key {error} is missing") from None
     except (TypeError, AttributeError):
-        raise InputError(f"{source} is not laid out as a HEPData table") from None
+        raise InputError(f"{path} is not laid out as a HEPData table") from None
 
 
-def _block(source: str, independent: list[Any], variable: Any) -> Block:
+def _documents(path: Path, text: str) -> list[Any]:
+    return [one for one in parse_yaml(str(path), text, several=True) if one]
+
+
+def _blocks(path: Path, table: Any) -> Iterator[Block]:
+    if not table["independent_variables"] or not table["dependent_variables"]:
+        raise InputError(f"{path}: the table has no variables")
+    if "keywords" not in table and (submission := path.with_name(_SUBMISSION)).is_file():
+        listed = _documents(submission, read_text(submission, "yaml"))
+        table = next((one for one in listed if one.get("data_file") == path.name), {}) | table
+    keywords = {
+        str(one["name"]): [str(value) for value in one.get("values") or []]
+        for one in table.get("keywords") or []
+    }
+    context = Context(_text(table, "description"), keywords)
+    for variable in table["dependent_variables"]:
+        yield _block(str(path), table["independent_variables"], variable, context)
+
+
+def _block(source: str, independent: list[Any], variable: Any, context: Context) -> Block:
     name = _title(variable["header"])
     if any(len(other["values"]) != len(variable["values"]) for other in independent):
         raise InputError(f"{source}: {name} has not as many values as the independent variables")
@@ -32,10 +56,9 @@ def _block(source: str, independent: list[Any], variable: Any) -> Block:
         entries.append(
             Entry(f"{source}, value {index + 1} of {name}", places, str(entry["value"]), errors)
         )
-    qualifiers = {_title(one): str(one["value"]) for one in variable.get("qualifiers") or []}
-    return Block(
-        source, [_title(other["header"]) for other in independent], name, qualifiers, "", entries
-    )
+    qualifiers = [(_title(one), str(one["value"])) for one in variable.get("qualifiers") or []]
+    headers = [_title(other["header"]) for other in independent]
+    return Block(source, headers, name, qualifiers, context, entries)
 
 
 def _title(header: Any) -> str:
@@ -43,10 +66,12 @@ def _title(header: Any) -> str:
 
 
 def _text(mapping: Any, key: str) -> str:
-    return str(mapping.get(key, ""))
+    return "" if mapping.get(key) is None else str(mapping[key])
 
 
 def _error(error: Any) -> tuple[str, str, str]:
     if "symerror" in error:
-        return _text(error, "label"), str(error["symerror"]), str(error["symerror"])
-    return _text(error, "label"), str(error["asymerror"]["plus"]), str(error["asymerror"]["minus"])
+        size = _text(error, "symerror").strip().lstrip("+-")
+        return _text(error, "label"), size, f"-{size}"
+    sides = error["asymerror"]
+    return _text(error, "label"), _text(sides, "plus"), _text(sides, "minus")

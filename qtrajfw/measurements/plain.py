@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from qtrajfw.errors import InputError
-from qtrajfw.files.layout import Column
+from qtrajfw.errors import InputError, warn
+from qtrajfw.files.columns import Column
 from qtrajfw.files.tables import TextTable, read_table
-from qtrajfw.measurements.data_set import DataSet, Datum, Description, placed, state_in
+from qtrajfw.measurements.data_set import DataSet, Datum, Description, placed
+from qtrajfw.measurements.species import state_in
 from qtrajfw.physics.units import Floats
 
 _GEV = {"GeV": 1.0, "GeV/c": 1.0, "MeV": 1e-3, "MeV/c": 1e-3}
@@ -31,7 +32,10 @@ _ERRORS = {
 _SIDES = {"": ("",), "_plus": ("plus", "+", "up"), "_minus": ("minus", "-", "down")}
 _COLUMNS = [
     Column("value", tuple(_VALUES)),
-    *(Column(name, required=False, text=True) for name in (*_TEXTS, "quality", "note")),
+    *(
+        Column(name, required=False, text=True, verbatim=name in ("experiment", "reference"))
+        for name in (*_TEXTS, "quality", "note")
+    ),
     *(
         Column(axis + edge, [n + word for n in (axis, *names) for word in words], units, False)
         for axis, (names, units) in _AXES.items()
@@ -52,17 +56,26 @@ _COLUMNS = [
 def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
     table = read_table(path, _COLUMNS, text=text, strict=True)
     numbers = table.numbers
-    is_limit = np.nan_to_num(numbers["upper_limit"]) != 0
+    flags = np.nan_to_num(numbers["upper_limit"])
+    table.require(
+        np.isin(flags, (0, 1)), "upper_limit is 0 or 1; the limit goes in the value's column"
+    )
+    is_limit = flags == 1
     stat, sys = _errors(table, "stat"), _errors(table, "sys")
     table.require(
         is_limit | (stat + sys > 0).all(axis=1), "the point has no error (column stat or sys)"
     )
     sets: dict[Description, DataSet] = {}
     for row in range(len(table.lines)):
-        about = stated.filled_from(_described(table, row)).filled_from(_implied(path, table))
+        own = _described(table, row)
+        about = stated.filled_from(own).filled_from(_implied(path, table))
         if about.observable is None and "/" in str(about.state):
             about = replace(about, observable="double_ratio")
+            warn(f"{path}: {about.state} is taken for a double ratio, and not a ratio of yields")
         about.require_complete(table.where(row))
+        stated.warn_of_replacing(
+            own.filled_from(replace(_implied(path, table), axis=None)), str(path)
+        )
         column = "x" if {"x", "x_low"} & table.headers.keys() else str(about.axis)
         ranges = {
             name: (numbers[f"{source}_low"][row], numbers[f"{source}_high"][row])
@@ -73,6 +86,9 @@ def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
                 str(about.axis): column,
             }.items()
         }
+        for name in sorted(table.headers.keys() & {"pt", "y", "centrality"} - {column}):
+            if f"{name}_low" not in table.headers:
+                warn(f"{path}: the column {name} has no _low and _high, and has no effect")
         x, cuts = placed(about, float(numbers[column][row]), ranges, table.where(row))
         value = float(numbers["value"][row])
         datum = Datum(
@@ -96,7 +112,7 @@ def _errors(table: TextTable, kind: str) -> Floats:
 
 def _described(table: TextTable, row: int) -> Description:
     texts = {name: table.texts[name][row] or None for name in _TEXTS}
-    if texts["state"] and "chi" not in texts["state"]:
+    if texts["state"]:
         texts["state"] = state_in(texts["state"]) or texts["state"]
     numbers = {name: float(table.numbers[name][row]) for name in ("sqrt_s", "global_rel")}
     known = {name: value for name, value in numbers.items() if not math.isnan(value)}

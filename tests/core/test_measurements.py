@@ -101,3 +101,39 @@ def test_forward_data_are_compared_only_when_the_paths_reach_them(small_run):
     narrow = replace(wide, config=wide.config | {"sampling": {"y_max": 2.4}})
     assert any("ALICE" in row["data_set"] for row in wide.table("chi2"))
     assert not any("ALICE" in row["data_set"] for row in narrow.table("chi2"))
+
+
+def test_cells_are_read_as_a_spreadsheet_would():
+    text = (
+        "reference,npart,raa,stat,state,note,experiment\n"
+        'HIN #4,50,0.6,0.1,1S,"in two,\n# lines",Run #1\n'
+        "HIN #4,90,0.5,0.1,1S,,Run #2\n"
+    )
+    assert [(one.about.reference, one.label) for one in read("t.csv", text)] == [
+        ("HIN #4", "Run #1"),
+        ("HIN #4", "Run #2"),
+    ]
+    assert read("t.csv", "npart,raa,stat,state\n50,0.6,0.1,2S # checked\n")[0].about.state == "2S"
+
+
+@pytest.mark.parametrize("state", ["psi(2S)", "Upsilon(2+3S)", "2S+3S", "eta_b(1S)", "1S/2S"])
+def test_another_particle_is_none_of_our_states(state):
+    with pytest.raises(api.InputError, match=r"line 2: state=.* is not known. Valid"):
+        read("t.csv", f"npart,raa,stat,state\n50,0.6,0.1,{state}\n")
+
+
+def test_cuts_on_one_variable_all_hold():
+    (data,) = read("t.csv", samples.MEASUREMENT, cuts="pT>2; pT<15; y<-2.5; -4<y<-1")
+    assert (data.points[0].cuts.pt, data.points[0].cuts.y) == ([2, 15], [2.5, 4])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("npart,value,stat,state\n50,0.6,0.1,2S/1S\n", "not a ratio of yields"),
+        ("npart,raa,stat,state,pt\n50,0.6,0.1,2S,7\n", "column pt has no _low"),
+    ],
+)
+def test_what_is_assumed_of_a_plain_table_is_said(text, message):
+    with pytest.warns(api.RunWarning, match=message):
+        read("t.csv", text)

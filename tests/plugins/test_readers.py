@@ -95,6 +95,54 @@ def test_the_user_can_state_musics_grid():
     np.testing.assert_allclose(read("in", grid=grid).x, samples.X)
 
 
+def switched(*lines):
+    """The first occurrence of a key wins."""
+    file = samples.music("in").with_name("music_input")
+    file.write_text("\n".join([*lines, file.read_text()]))
+
+
+CELLS = {"nx": 7, "dx": 4, "ny": 5, "dy": 6}
+
+
+@pytest.mark.parametrize(
+    ("lines", "message", "grid"),
+    [
+        (["Initial_profile 42", "Grid_size_in_x 69", "dtaudxRatio 1"], "grid.nx", CELLS),
+        (["Initial_profile 92"], "grid.neta", CELLS | {"neta": 3, "deta": 2}),
+        (["Initial_profile 30", "Initial_time_tau_0 0.1"], "grid.tau0", {"tau0": 0.6}),
+        (["Initial_profile 111", "ecm 19.6"], "grid.tau0", {"tau0": 0.6}),
+        (["Delta_Tau 0.3"], "1.6 or 2.4 fm apart.*grid.dtau", {"dtau": 0.8}),
+        (["beastMode 2"], "doubles the step", {"dtau": 0.8}),
+    ],
+)
+def test_a_grid_that_music_overrides_must_be_stated(lines, message, grid):
+    switched(*lines)
+    with pytest.raises(api.InputError, match=f"music_input, line 1: .*{message}"):
+        read("in")
+    table = read("in", grid=grid)
+    np.testing.assert_allclose([*table.tau, *table.x], [*samples.TAU, *samples.X])
+
+
+@pytest.mark.parametrize("line", ["Initial_profile 11", "Delta_Tau 0.15"])
+def test_a_grid_that_music_may_override_is_warned_of(line):
+    switched(line)
+    with pytest.warns(api.RunWarning, match="log.*medium.grid"):
+        read("in")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_step_that_music_is_told_to_keep_is_kept():
+    switched("Delta_Tau 0.3", "reset_dtau_use_CFL_condition 0")
+    assert np.diff(read("in").tau) == pytest.approx(2.4)
+
+
+def test_the_first_frames_of_musics_sparse_format_may_be_empty():
+    without_sparse_frame(samples.music_all("in"), 0)
+    table = read("in")
+    np.testing.assert_allclose(table.T[1:], samples.field()[1:], atol=6e-5)
+    assert table.tau[0] == 0.6 and table.T[0].max() == table.T.min()
+
+
 def cut(path, size):
     os.truncate(path, path.stat().st_size - size)
 
@@ -108,10 +156,10 @@ def without_frame(path):
         del file["Event/Frame_0002"]
 
 
-def without_sparse_frame(path):
+def without_sparse_frame(path, frame=2):
     values = np.fromfile(path, "<f4")
     records = values[16:].reshape(-1, 8)
-    np.append(values[:16], records[records[:, 0] != 2]).tofile(path)
+    np.append(values[:16], records[records[:, 0] != frame]).tofile(path)
 
 
 def huge(path):
