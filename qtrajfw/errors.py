@@ -2,16 +2,21 @@
 
 import difflib
 import errno
-import math
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
+
+from qtrajfw.credentials import masked_prose
 
 
 class InputError(ValueError):
     """A setting or a file cannot be used. The command line prints it without a traceback."""
+
+    def __init__(self, *parts: object) -> None:
+        super().__init__(*(masked_prose(one) if isinstance(one, str) else one for one in parts))
 
 
 class RunWarning(UserWarning):
@@ -29,17 +34,17 @@ def describe(error: BaseException) -> str:
         text = f"{error.filename}: {error.strerror}"
     elif not isinstance(error, InputError | OSError):
         text = f"{type(error).__name__}: {text}"
-    return "\n".join([text, *getattr(error, "__notes__", [])])
+    return masked_prose("\n".join([text, *getattr(error, "__notes__", [])]))
 
 
 def say(message: str) -> None:
     """Tell the user what is going on."""
-    print(message, file=sys.stderr, flush=True)
+    print(masked_prose(message), file=sys.stderr, flush=True)
 
 
 def warn(message: str) -> None:
     said, quietly = _collection.get() or ([], False)
-    if message not in said:
+    if (message := masked_prose(message)) not in said:
         said.append(message)
         if not quietly:
             warnings.warn(message, RunWarning, stacklevel=2)
@@ -76,8 +81,10 @@ def require_number(
     at_most: float | None = None,
 ) -> None:
     """Refuse a setting that is not finite or lies outside its bounds."""
-    if not math.isfinite(value):
-        raise InputError(f"{key} must be a finite number, got {value}")
+    if not isinstance(value, Real) and not hasattr(value, "dtype"):
+        raise InputError(f"{key} must be a number, got {value!r}")
+    if not abs(value) <= sys.float_info.max:
+        raise InputError(f"{key} must be a finite number, got {str(value)[:30]}")
     if above is not None and value <= above:
         raise InputError(f"{key} must be greater than {above:g}, got {value:g}")
     if at_least is not None and value < at_least:

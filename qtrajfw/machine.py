@@ -2,15 +2,18 @@
 
 import atexit
 import gc
-from contextlib import AbstractContextManager
+import math
+import os
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 
 import psutil
 
-from qtrajfw.errors import InputError
+from qtrajfw.errors import InputError, warn
 
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_GROUPS, _GROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 def one_thread() -> AbstractContextManager[object]:
@@ -30,20 +33,65 @@ def collect_garbage_rarely() -> None:
 
 
 def allotted_cores() -> int:
-    """The cores that affinity masks and container quotas leave to this process."""
+    """The cores that affinity masks, cgroups and SLURM leave to this process."""
     from loky import cpu_count
 
-    return int(cpu_count())
+    limits = [int(cpu_count()), *map(math.ceil, _cpu_quotas())]
+    if (slurm := os.environ.get("SLURM_CPUS_PER_TASK", "").strip()).isdecimal() and int(slurm):
+        limits.append(int(slurm))
+    elif slurm:
+        warn(f"SLURM_CPUS_PER_TASK={slurm} is not a number of cores, and is not followed")
+    return max(min(limits), 1)
 
 
 @cache
 def usable_memory() -> int:
-    """Bytes of memory: the machine's, or the container's if that is less."""
-    limits = [int(psutil.virtual_memory().total)]
-    for file in map(Path, _CGROUP_LIMITS):
-        if file.is_file() and (text := file.read_text().strip()).isdigit():
-            limits.append(int(text))
+    """Bytes of memory: the machine's, or less if a cgroup or an rlimit says so."""
+    limits = [int(psutil.virtual_memory().total), *_memory_rlimits()]
+    for folder in _groups("memory"):
+        for name in ("memory.max", "memory.limit_in_bytes"):
+            limits += _numbers(folder / name)
     return min(limits)
+
+
+def _memory_rlimits() -> Iterator[int]:
+    with suppress(ImportError):  # Windows has none
+        import resource
+
+        for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA, resource.RLIMIT_RSS):
+            if (limit := resource.getrlimit(kind)[0]) > 0:
+                yield limit
+
+
+def _cpu_quotas() -> Iterator[float]:
+    for folder in _groups("cpu"):
+        version_1 = [
+            n for name in ("quota", "period") for n in _numbers(folder / f"cpu.cfs_{name}_us")
+        ]
+        if len(times := _numbers(folder / "cpu.max") or version_1) == 2:
+            yield times[0] / times[1]
+
+
+def _groups(controller: str) -> Iterator[Path]:
+    """The folders of this process's cgroup and of those above it, in either version."""
+    for line in _text(_OWN_GROUPS).splitlines():
+        _, controllers, place = line.split(":", 2)
+        if controller in controllers.split(",") or not controllers:
+            own = Path(place.lstrip("/"))
+            root = _GROUPS / controller if controllers else _GROUPS
+            yield from (root / group for group in (own, *own.parents))
+
+
+def _numbers(file: Path) -> list[int]:
+    """Without `max` and -1, which stand for no limit."""
+    return [int(word) for word in _text(file).split() if word.isdigit()]
+
+
+def _text(file: Path) -> str:
+    try:
+        return file.read_text()
+    except OSError:
+        return ""
 
 
 def require_memory(what: str, size: float) -> None:
@@ -51,5 +99,5 @@ def require_memory(what: str, size: float) -> None:
     if size > 0.8 * usable_memory():
         raise InputError(
             f"{what} needs about {size / 1e9:.3g} GB of memory, "
-            f"and this machine has {usable_memory() / 1e9:.3g} GB"
+            f"and this process may use {usable_memory() / 1e9:.3g} GB"
         )

@@ -31,7 +31,7 @@ def command() -> Iterator[None]:
             yield
     except BrokenPipeError:  # whoever read our output has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(128 + signal.SIGPIPE)
+        sys.exit(128 + getattr(signal, "SIGPIPE", 13))  # Windows has none
     except EXPECTED_ERRORS as error:
         say(f"Error: {describe(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -10,6 +10,9 @@ class NoJumpEvolution(Evolution):
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
         return _NoJumpSolver(problem, propagator)
 
+    def core_seconds(self, problem: Problem, propagator: Propagator) -> float | None:
+        return (each := propagator.core_seconds(problem)) and each * problem.paths
+
 
 class _NoJumpSolver(Solver):
     def __init__(self, problem: Problem, propagator: Propagator) -> None:

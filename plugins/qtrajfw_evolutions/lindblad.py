@@ -34,6 +34,7 @@ from qtrajfw_evolutions.density import as_real
 from qtrajfw_evolutions.timeline import MARKS, mark_times, timeline_of
 
 _NEGLIGIBLE = 1e-6  # an error in the survival
+_SECONDS = 4e-8  # for each step, l and cube of the basis, over all refinements
 _BYTES_PER_ELEMENT = 1200  # of the blocks of one l, with the step matrices
 
 
@@ -86,20 +87,34 @@ class LindbladEvolution(Evolution):
     needs_few_histories = True
 
     def __post_init__(self) -> None:
-        require_number("evolution.states", 8 if self.states is None else self.states, at_least=8)
+        require_number(
+            "evolution.states",
+            8 if self.states is None else self.states,
+            at_least=8,
+            at_most=10_000,
+        )
         require_number("evolution.l_max", self.l_max, at_least=1, at_most=1000)
-        require_number("evolution.step", self.step, at_least=1e-3)
-        require_number("evolution.tolerance", self.tolerance, above=0)
-        require_number("evolution.refinements", self.refinements, at_least=0)
+        require_number("evolution.step", self.step, at_least=1e-3, at_most=10)
+        require_number("evolution.tolerance", self.tolerance, at_least=1e-9, at_most=1000)
+        require_number("evolution.refinements", self.refinements, at_least=0, at_most=100)
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        return _LindbladSolver(self, self._first(problem), problem, propagator)
+
+    def core_seconds(self, problem: Problem, propagator: Propagator) -> float:
+        first, pilot = self._first(problem), problem.pilot
+        steps = problem.paths * len(problem.starts) * (pilot.last - pilot.first).mean() / first.step
+        without_jumps = problem.paths * (propagator.core_seconds(problem) or 0)
+        return float(_SECONDS * steps * first.states**3 * (first.l_max + 1) + without_jumps)
+
+    def _first(self, problem: Problem) -> Truncation:
         pair = problem.dynamics.pair
         states = min(self.states or Eigenbasis.natural_size(pair), pair.lattice.points)
         first = Truncation(
             states, max(self.l_max, *(s.sector.ell for s in problem.starts)), self.step
         )
         _require_room(first.refined("states"))
-        return _LindbladSolver(self, first, problem, propagator)
+        return first
 
 
 def _require_room(truncation: Truncation) -> None:

@@ -5,18 +5,20 @@ import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from qtrajfw.api import Executor, InputError, Workers, allotted_cores, warn
+from qtrajfw_executors.health import Health
 from qtrajfw_executors.local import require_workers, worker_count
 from qtrajfw_executors.packing import packed, unpacked
 from qtrajfw_executors.worker import KEEP_MEMORY, ONE_THREAD
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _WATCH_SECONDS = 10, 2
 _TASKS_PER_THREAD = 3
 
 
@@ -39,11 +41,13 @@ class DaskExecutor(Executor):
     @contextmanager
     def start(self) -> Iterator[Workers]:
         import dask.config
+        import loky  # noqa: F401  (registers its way to start processes)
         from distributed import Client, LocalCluster
 
         with ExitStack() as stack:
+            # Unlike `spawn`, loky does not run the calling script again in each worker.
             stack.enter_context(
-                dask.config.set({"distributed.worker.multiprocessing-method": "spawn"})
+                dask.config.set({"distributed.worker.multiprocessing-method": "loky"})
             )
             address = self.address
             if address is None:
@@ -59,6 +63,7 @@ class DaskExecutor(Executor):
                 cluster = LocalCluster(
                     n_workers=worker_count(self.workers),
                     threads_per_worker=1,
+                    memory_limit=0,  # dask would pause and restart workers that cannot use less
                     dashboard_address=None,
                     scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
                     silence_logs=logging.CRITICAL,
@@ -76,6 +81,7 @@ class DaskExecutor(Executor):
 class _DaskWorkers(Workers):
     def __init__(self, client: Any, is_local: bool) -> None:
         self._client, self._is_local = client, is_local
+        self._health = Health(client)
         if not client.nthreads():
             warn("the dask cluster has no workers yet: the run waits for the first")
 
@@ -84,41 +90,53 @@ class _DaskWorkers(Workers):
         return max(min(threads, allotted_cores()), 1)
 
     def call(self, function: Callable[[], Any]) -> Any:
-        return self._client.submit(function, pure=False).result()
+        return self._result(self._alone(self._client.submit(function, pure=False)))
 
     def map(
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:
-        from distributed import KilledWorker, as_completed
-
         # A task's result, unlike scattered data, is made again if the worker that held it dies.
         key = uuid.uuid4().hex
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
             shipped = self._client.submit(bytes, packed(function), key=f"job-{key}")
-        shipped.exception()  # waits for it, and does not fetch it
-        self._client.replicate(shipped)  # or tasks would queue where the first copy lies
-        waiting, running, finished = (
-            iter(tasks),
-            dict[Any, Any](),
-            as_completed(loop=self._client.loop),
-        )
+        self._alone(shipped)
+        with suppress(Exception):  # it fails if a worker is paused, and only saves time
+            self._client.replicate(shipped)  # or tasks would queue where the first copy lies
+        waiting, running, finished = iter(tasks), dict[Any, Any](), SimpleQueue[Any]()
         while True:
             room = _TASKS_PER_THREAD * max(sum(self._client.nthreads().values()), 1) - len(running)
             for task in islice(waiting, max(room, 0)):
                 future = self._client.submit(_call_shipped, key, shipped, task, pure=False)
                 running[future] = task
-                finished.add(future)
+                future.add_done_callback(finished.put)
             if not running:
                 return
-            for future in finished.next_batch():
-                try:
-                    yield running.pop(future), future.result()
-                except KilledWorker as error:
-                    raise ChildProcessError(
-                        f"one batch killed several dask workers: {error}"
-                    ) from None
-                future.release()
+            future = self._next(finished)
+            yield running.pop(future), self._result(future)
+            future.release()
+            self._health.note_progress()
+
+    def _alone(self, future: Any) -> Any:
+        """That future, once it is done."""
+        future.add_done_callback((finished := SimpleQueue[Any]()).put)
+        return self._next(finished)
+
+    def _next(self, finished: SimpleQueue[Any]) -> Any:
+        while True:
+            with suppress(Empty):
+                return finished.get(timeout=_WATCH_SECONDS)
+            self._health.check()
+
+    def _result(self, future: Any) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            return future.result()
+        except KilledWorker as error:
+            raise ChildProcessError(
+                f"one batch killed several dask workers, perhaps out of memory: {error}"
+            ) from None
 
 
 _unpickled = threading.local()  # solvers keep caches, so threads do not share one

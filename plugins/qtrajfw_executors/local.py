@@ -47,6 +47,7 @@ def require_workers(workers: int | None) -> None:
     if workers is not None:
         require_number("executor.workers", workers, at_least=1)
         require_memory(f"executor.workers={workers}", workers * _BYTES_PER_WORKER)
+        require_number("executor.workers", workers, at_most=1024)
 
 
 def worker_count(wanted: int | None) -> int:

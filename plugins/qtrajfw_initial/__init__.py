@@ -30,7 +30,7 @@ class Gaussian(InitialCondition):
     color: str = "singlet"
 
     def __post_init__(self) -> None:
-        require_number("initial.width", self.width, above=0)
+        require_number("initial.width", self.width, above=0, at_most=1000)
         require_choice("initial.color", self.color, ("singlet", "octet"))
 
     def starts(self, pair: Pair) -> list[Start]:

@@ -16,7 +16,7 @@ class TableField(Field):
     def __init__(self, source: Path, table: Table, conditions: Conditions) -> None:
         if table.b is None:
             raise InputError(f"{source} does not hold its impact parameter: set medium.b (fm)")
-        self.b = table.b
+        self.b, self.collision = table.b, table.collision
         self._source = source
         self._T_f, self._tau_med = conditions.T_f, conditions.tau_med
         self._unit = table.unit

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from qtrajfw.api import (
-    Collision,
     Conditions,
     Field,
     FieldMedium,
@@ -14,7 +13,6 @@ from qtrajfw.api import (
     Table,
     read_hydro,
     require_number,
-    warn,
 )
 from qtrajfw_media.table_field import TableField
 
@@ -37,7 +35,7 @@ class TabulatedMedium(FieldMedium):
         for b in [] if self.b is None else self.b if isinstance(self.b, list) else [self.b]:
             if isinstance(b, bool) or not isinstance(b, int | float):
                 raise InputError(f"medium.b must be a number or a list of numbers, got {self.b}")
-            require_number("medium.b", b, at_least=0)
+            require_number("medium.b", b, at_least=0, at_most=100)
 
     def tables(self) -> Mapping[Path, Table]:
         grid = {key: value for key, value in self.grid.items() if value is not None}
@@ -59,12 +57,6 @@ class BundledMedium(FieldMedium):
             raise InputError(
                 f"T_f={conditions.T_f:g} is below the floor of the bundled tables, "
                 f"which hold for T_f >= {_BUNDLED_LOWEST_T_F} GeV"
-            )
-        collision, bundled = conditions.collision, Collision()
-        if (collision.A, collision.sqrt_s) != (bundled.A, bundled.sqrt_s):
-            warn(
-                "medium=ahydro is Pb-Pb at 5.02 TeV whatever the collision: "
-                "give your own hydro with medium=tabulated"
             )
         return _fields(self.tables(), conditions)
 

@@ -16,7 +16,7 @@ class BjorkenMedium(UniformMedium):
 
     def __post_init__(self) -> None:
         require_number("medium.T0 (GeV)", self.T0, above=0, at_most=HOTTEST)
-        require_number("medium.tau0", self.tau0, above=0)
+        require_number("medium.tau0", self.tau0, at_least=1e-6, at_most=1000)
 
     def history(self, conditions: Conditions) -> tuple[Floats, Floats]:
         if conditions.tau_med < self.tau0:
@@ -37,7 +37,7 @@ class StaticMedium(UniformMedium):
 
     def __post_init__(self) -> None:
         require_number("medium.T (GeV)", self.T, above=0, at_most=HOTTEST)
-        require_number("medium.duration", self.duration, at_least=0)
+        require_number("medium.duration", self.duration, at_least=0, at_most=1000)
 
     def history(self, conditions: Conditions) -> tuple[Floats, Floats]:
         return conditions.tau_med + np.array([0, self.duration]), np.full(2, self.T)

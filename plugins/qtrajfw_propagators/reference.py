@@ -13,9 +13,11 @@ from qtrajfw.api import (
     Floats,
     Ints,
     LatticeStepper,
+    Problem,
     Propagator,
     Waves,
 )
+from qtrajfw_propagators.cost import lattice_seconds
 
 _OVERWRITE = (True,) * 4  # LAPACK may work in each of its four arrays
 _STEPS_AT_ONCE = 1000  # how many steps' coefficients are computed together
@@ -27,6 +29,9 @@ class ScipyPropagator(Propagator):
 
     def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
         return ScipyStepper(dynamics)
+
+    def core_seconds(self, problem: Problem) -> float:
+        return lattice_seconds(problem, 4e-8)
 
 
 class ScipyStepper(LatticeStepper):

@@ -1,7 +1,9 @@
 """Our own two layouts."""
 
+import re
 import zipfile
 import zlib
+from dataclasses import replace
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any
@@ -22,6 +24,7 @@ from qtrajfw_readers.shared import require_room
 
 _FORMAT, _VERSION = TABLE_FORMAT
 _ARRAYS = ("tau", "x", "y", "eta", "T", "b")
+_COLLISION_IN_NAME = re.compile(r"(pb|au|xe)\1(\d{3,4})_b[\d.]+")  # as the bundled tables have it
 _INTEGER_UNIT = 1e-4  # GeV
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, TokenError, SyntaxError)
 
@@ -42,7 +45,14 @@ class Hdf5Reader(Reader):
                 raise InputError(
                     f"{path} has format version {version}; this release reads {_VERSION}"
                 )
-            return _table(path, {n: read_dataset(file, n) for n in _ARRAYS if n in file}, 1.0)
+            table = _table(path, {n: read_dataset(file, n) for n in _ARRAYS if n in file}, 1.0)
+            collision = file.attrs.get("collision")
+            return replace(
+                table,
+                collision=collision.decode()
+                if isinstance(collision, bytes)
+                else collision and str(collision),
+            )
 
 
 class NpzReader(Reader):
@@ -61,7 +71,10 @@ class NpzReader(Reader):
         except (*_DAMAGE, ValueError) as error:
             raise InputError(f"{path} is damaged or not a plain .npz file: {error}") from None
         is_integer = "T" in arrays and arrays["T"].dtype.kind in "iu"
-        return _table(path, arrays, _INTEGER_UNIT if is_integer else 1.0)
+        table = _table(path, arrays, _INTEGER_UNIT if is_integer else 1.0)
+        if named := _COLLISION_IN_NAME.fullmatch(path.stem):
+            return replace(table, collision=f"{2 * named[1].title()} {int(named[2]) / 1000:g} TeV")
+        return table
 
 
 def _read_array(path: Path, archive: zipfile.ZipFile, name: str) -> NDArray[Any]:

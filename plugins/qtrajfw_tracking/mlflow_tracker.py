@@ -1,17 +1,21 @@
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from qtrajfw.api import Entry, InputError, Report, Tracker
 from qtrajfw_tracking.helper import HelperError, call
 from qtrajfw_tracking.store import SQLITE, Store, import_mlflow
 
+_USUAL = "qtrajfw"
+
 
 @dataclass(frozen=True)
 class MlflowTracker(Tracker):
     """MLflow: parameters, metrics and files, in mlflow.db or on a server."""
 
-    experiment: str = "qtrajfw"
+    experiment: str = field(
+        default_factory=lambda: os.environ.get("MLFLOW_EXPERIMENT_NAME", _USUAL)
+    )
     run_name: str | None = None
     uri: str | None = None
 
@@ -21,7 +25,7 @@ class MlflowTracker(Tracker):
     def begin(self, entry: Entry) -> str:
         if self.run_name and entry.parent is None:
             entry = replace(entry, name=self.run_name)
-        return call(self._store().begin, self.experiment, entry)
+        return call(self._store().begin, self.experiment or _USUAL, entry)
 
     def end(self, identifier: str, report: Report) -> None:
         call(self._store().end, identifier, report)

@@ -10,6 +10,8 @@ from typing import Any
 from filelock import FileLock
 
 from qtrajfw.api import Entry, Report
+from qtrajfw_tracking.moving import FORMAT_TAG, follow_artifacts
+from qtrajfw_tracking.retries import Patient
 
 SQLITE = "sqlite:///"
 _FORMAT_VERSION = "1"
@@ -18,7 +20,7 @@ _BATCH = 100
 _EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}  # the UI opens on runs
 _DEFAULT_ENVIRONMENT = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
-    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # by default a dead server blocks for minutes
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",  # we retry, with a deadline
     "MLFLOW_HTTP_REQUEST_TIMEOUT": "8",
 }
 
@@ -38,21 +40,28 @@ class Store:
         # Processes that create one store at the same time would corrupt it.
         with FileLock(f"{self.file}.lock") if self.file else nullcontext():
             client = self._client()
+            if self.file:
+                follow_artifacts(self.file)
             experiment = _experiment_id(client, experiment_name)
         tags = {key: value[:_LONGEST_VALUE] for key, value in entry.tags.items()}
-        tags["qtrajfw.format"] = _FORMAT_VERSION
+        tags[FORMAT_TAG] = _FORMAT_VERSION
         if entry.parent is not None:
             tags["mlflow.parentRunId"] = entry.parent
         identifier: str = client.create_run(experiment, tags=tags, run_name=entry.name).info.run_id
         parameters = [
             mlflow.entities.Param(k, v[:_LONGEST_VALUE]) for k, v in entry.parameters.items()
         ]
-        for first in range(0, len(parameters), _BATCH):
-            client.log_batch(identifier, params=parameters[first : first + _BATCH])
+        try:
+            for first in range(0, len(parameters), _BATCH):
+                client.log_batch(identifier, params=parameters[first : first + _BATCH])
+        except Exception:
+            self._client().set_terminated(identifier, "FAILED")  # nobody else knows of it
+            raise
         return identifier
 
     def end(self, identifier: str, report: Report) -> None:
-        entities, client, now = _mlflow().entities, self._client(), int(1000 * time.time())
+        entities, now = _mlflow().entities, int(1000 * time.time())
+        client = self._client(has_answered=True)
         metrics = [entities.Metric(name, value, now, step) for name, value, step in report.metrics]
         tags = [entities.RunTag(key, value[:_LONGEST_VALUE]) for key, value in report.tags.items()]
         try:
@@ -60,15 +69,18 @@ class Store:
             for file in report.files:
                 client.log_artifact(identifier, str(file))
         finally:
-            client.set_terminated(identifier, report.status.upper())
+            self._client(has_answered=True).set_terminated(identifier, report.status.upper())
 
     def fetch(self, identifier: str, name: str, directory: Path) -> Path:
-        return Path(self._client().download_artifacts(identifier, name, str(directory)))
+        client = self._client()
+        if self.file and os.access(self.file, os.W_OK):
+            follow_artifacts(self.file)
+        return Path(client.download_artifacts(identifier, name, str(directory)))
 
-    def _client(self) -> Any:
+    def _client(self, has_answered: bool = False) -> Any:
         mlflow = _mlflow()
         mlflow.set_tracking_uri(self.address)  # a server's artifacts go to the global address
-        return mlflow.MlflowClient(self.address)
+        return Patient(mlflow.MlflowClient(self.address), has_answered)
 
 
 def _require_database(file: Path) -> None:
@@ -87,6 +99,12 @@ def _experiment_id(client: Any, name: str) -> str:
         except _mlflow().MlflowException:  # another process may have been first
             if (found := client.get_experiment_by_name(name)) is None:
                 raise
+    if found.lifecycle_stage == "deleted":
+        raise LookupError(
+            f"the experiment {name} is deleted. Bring it back with `mlflow experiments restore "
+            f"--experiment-id {found.experiment_id}`, with MLFLOW_TRACKING_URI set to this store, "
+            "or choose another tracking.experiment"
+        )
     return str(found.experiment_id)
 
 

@@ -11,14 +11,16 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.experimental.callback import Callback
 from hydra.types import RunMode
-from omegaconf import DictConfig
+from omegaconf import DictConfig, read_write
 
 from qtrajfw.config import compose, manual, search
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.frozen import FrozenConfig
+from qtrajfw.config.overrides import without_credentials
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan, plan_of_multirun
-from qtrajfw.files.atomic import remove_if_empty
+from qtrajfw.credentials import hidden, masked_prose
+from qtrajfw.files.atomic import remove_if_empty, write_text
 
 _on_sweep: list[Callable[[SweepPlan], object]] = []  # Hydra builds the callback from its name
 
@@ -37,15 +39,19 @@ def launch(
 
     def task(config: DictConfig) -> float | None:
         state = HydraConfig.get()
+        os.chdir(state.runtime.cwd)  # relative paths mean the launch folder, whatever job.chdir is
+        if state.output_subdir is not None:  # Hydra has just put its copies of the config there
+            for file in Path(state.runtime.output_dir, state.output_subdir).glob("*.yaml"):
+                write_text(file, masked_prose(file.read_text(encoding="utf-8")))
         if state.mode == RunMode.MULTIRUN:
-            return job(_request(config), Path(state.runtime.cwd, state.sweep.dir), state.job.num)
+            return job(_request(config), Path(state.sweep.dir).absolute(), state.job.num)
         try:
             single(_request(config))
         except Exception as error:
             raise _Escape from error
         return None
 
-    sys.argv[1:] = search.prepare_hydra(sys.argv[1:])
+    sys.argv[1:] = search.prepare_hydra([without_credentials(word) for word in sys.argv[1:]])
     manual.register()
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves the reporting to us
     # Hydra skips `on_multirun_end` when a launcher fails, so the sweep is closed here.
@@ -61,9 +67,22 @@ def launch(
 class SweepCallback(Callback):
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         try:
+            _hide_credentials(config)
             _on_sweep[0](plan_of_multirun(config))
         except Exception as error:
             raise _Escape from error
+
+
+def _hide_credentials(config: DictConfig) -> None:
+    """Those from a config file, before Hydra stores the sweep's config."""
+    for section in [key for key in config if key != "hydra"]:
+        node = config._get_node(section)
+        if not isinstance(node, DictConfig):
+            continue
+        for key, value in node.items_ex(resolve=False):
+            if isinstance(value, str) and "${" not in value and hidden(value) != value:
+                with read_write(node):
+                    node[key] = hidden(value)
 
 
 def _request(config: DictConfig) -> Request:

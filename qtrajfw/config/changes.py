@@ -9,8 +9,9 @@ from numbers import Number
 
 from qtrajfw import registry
 from qtrajfw.config.objects import PythonObject
-from qtrajfw.config.overrides import parsed, value_text, written
+from qtrajfw.config.overrides import parsed, tidied, value_text, written
 from qtrajfw.config.search import GROUPS
+from qtrajfw.credentials import masked
 from qtrajfw.errors import InputError
 
 Overrides = str | Iterable[str] | Mapping[str, object]
@@ -61,13 +62,16 @@ class Changes:
 
     def assigned(self) -> dict[str, str]:
         """Each value as the user wrote it."""
-        texts = {one.get_key_element(): value_text(one) for one in parsed(self.lines)}
+        texts = {
+            one.get_key_element(): masked(tidied(value_text(one))) for one in parsed(self.lines)
+        }
         return texts | {key: one.label for key, one in self.objects.items()}
 
     def words(self, without: tuple[str, ...] = ()) -> list[str]:
         """As on a command line, without the keys that begin so."""
         keys = [one.key_or_group for one in parsed(self.lines)]
-        words = [*zip(keys, self.lines, strict=True)]
+        lines = [line.partition("=") for line in self.lines]
+        words = [*zip(keys, (masked(a + b + tidied(value)) for a, b, value in lines), strict=True)]
         words += [(key, f"{key}={one.label}") for key, one in self.objects.items()]
         return [word for key, word in words if not key.startswith(without)]
 

@@ -7,13 +7,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from qtrajfw.config import identity
+from qtrajfw.credentials import hidden
 
 
 class FrozenConfig:
-    """It cannot change, and hands out copies."""
+    """It cannot change, and hands out copies. Its addresses hold no credentials."""
 
     def __init__(self, values: Mapping[str, Any]) -> None:
-        self._values = copy.deepcopy(dict(values))
+        self._values = hidden(copy.deepcopy(dict(values)))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FrozenConfig) and self._values == other._values

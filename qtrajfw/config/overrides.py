@@ -11,7 +11,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, ValueType
 from hydra.errors import HydraException
 
+from qtrajfw.credentials import hidden, masked
 from qtrajfw.errors import InputError
+
+_LONGEST_LIST = 2000
 
 
 def parsed(lines: Iterable[str]) -> list[Override]:
@@ -20,10 +23,17 @@ def parsed(lines: Iterable[str]) -> list[Override]:
 
 @lru_cache(maxsize=1024)
 def _parsed(line: str) -> Override:
+    require_short(line)
     try:
         return OverridesParser.create().parse_overrides([line])[0]
     except HydraException:
         raise unreadable(line) from None
+
+
+def require_short(line: str) -> None:
+    """Hydra's time to read a list grows with the square of its length."""
+    if line.count(",") > _LONGEST_LIST:
+        raise InputError(f"{line[:30]}... has more than {_LONGEST_LIST} entries")
 
 
 def unreadable(line: str) -> InputError:
@@ -40,6 +50,22 @@ def among(words: Iterable[str]) -> list[Override]:
         with suppress(InputError):
             found.append(_parsed(word))
     return found
+
+
+def without_credentials(word: str) -> str:
+    """Hydra writes its overrides to files, and so never gets the real ones."""
+    if masked(word) == word or "${" in word:
+        return word
+    for override in among([word]):
+        hidden(list(override.sweep_iterator()) if override.is_choice_sweep() else override.value())
+    return masked(word)
+
+
+def tidied(text: str) -> str:
+    """A number of a range, without the noise that its sum has left in the last digits."""
+    if not re.fullmatch(r"-?\d+\.\d{14,}(e-\d+)?", text):
+        return text
+    return repr(round(float(text), 12) + 0.0)
 
 
 def value_text(override: Override) -> str:
@@ -77,5 +103,7 @@ def written(key: str, value: object) -> str:
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{name}:{written(key, one)}" for name, one in value.items()) + "}"
     if isinstance(value, list | tuple | range):
+        if len(value) > _LONGEST_LIST:
+            raise InputError(f"{key} has {len(value)} entries, and a list takes {_LONGEST_LIST}")
         return "[" + ",".join(written(key, one) for one in value) + "]"
     raise InputError(f"{key} takes a number, a text or a list, and got a {type(value).__name__}")

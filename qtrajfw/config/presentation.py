@@ -13,6 +13,9 @@ from qtrajfw.measurements.catalogue import DataFile, data_sets
 from qtrajfw.measurements.data_set import Description
 from qtrajfw.measurements.objective import Objective
 from qtrajfw.observables.analysis import Analysis, Bins, Cuts
+from qtrajfw.physics.pair import is_bottom
+from qtrajfw.record.earlier import medium_collision
+from qtrajfw.record.record import Record
 from qtrajfw.report.presentation import Presentation, Title
 
 
@@ -27,17 +30,29 @@ class _Switches:
     figures: bool
 
 
+@dataclass(frozen=True)
+class _Quark:
+    mass: float
+
+
 def presentation_of(config: Mapping[str, Any]) -> Presentation:
     """Reads the user's data files."""
     collision = build(Collision, "collision", config["collision"])
-    sets = data_sets(collision, *data_sources_of(config))
+    upsilons = _is_bottom(config)
+    sets = data_sets(collision, *data_sources_of(config), upsilons)
     return Presentation(
         analysis=analysis_of(config),
         sets=sets,
         counted=build(Objective, "objective", config.get("objective", {})).chosen_from(sets),
         figures=build(_Switches, "", {"figures": config["figures"]}).figures,
         title=title_of(config),
+        upsilons=upsilons,
     )
+
+
+def presentation_for(record: Record) -> Presentation:
+    made_for = medium_collision(record.config, record.provenance)
+    return presentation_of(record.config).in_medium(made_for)
 
 
 def analysis_of(config: Mapping[str, Any]) -> Analysis:
@@ -57,6 +72,10 @@ def data_sources_of(config: Mapping[str, Any]) -> tuple[bool, list[DataFile]]:
     return data.bundled, files
 
 
+def _is_bottom(config: Mapping[str, Any]) -> bool:
+    return is_bottom(build(_Quark, "", {"mass": config["mass"]}).mass)
+
+
 def title_of(config: Mapping[str, Any]) -> Title:
     collision = build(Collision, "collision", config["collision"])
     medium, order, evolution = (
@@ -64,9 +83,10 @@ def title_of(config: Mapping[str, Any]) -> Title:
         for kind in ("medium", "order", "evolution")
     )
     kappa = object_named_in(config["kappa"]) or config["kappa"]
+    quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
     return Title(
-        f"{collision.system} {collision.sqrt_s:g} TeV",
-        f"{medium}, {order.upper()} {evolution}, κ/T³: {kappa}, "
+        collision,
+        f"{medium}, {quark}{order.upper()} {evolution}, κ/T³: {kappa}, "
         f"\N{GREEK SMALL LETTER GAMMA}/T³: {float(config['gamma']):.3g}, "
         f"above {1000 * float(config['T_f']):g} MeV",
     )

@@ -16,7 +16,7 @@ from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import MISSING, OmegaConf
 
 from qtrajfw import registry
-from qtrajfw.config.overrides import among, names_in
+from qtrajfw.config.overrides import among, names_in, require_short
 
 GROUPS = (
     "propagator",
@@ -41,6 +41,8 @@ class _PluginDirectories(SearchPathPlugin):
 def prepare_hydra(arguments: Sequence[str]) -> list[str]:
     """Register what these arguments may name, and return them as Hydra needs them."""
     _register_plugins()
+    for argument in arguments:
+        require_short(argument)
     own = [Path(a.partition("=")[2]) for a in arguments if a.startswith("--config-dir=")]
     own += [Path(b) for a, b in pairwise(arguments) if a in ("-cd", "--config-dir")]
     overrides = among(arguments)

@@ -20,16 +20,16 @@ from qtrajfw.interfaces.feeddown import FeedDown
 from qtrajfw.interfaces.initial import InitialCondition
 from qtrajfw.interfaces.medium import Conditions, Medium
 from qtrajfw.interfaces.propagator import Propagator
+from qtrajfw.machine import require_memory
 from qtrajfw.observables.analysis import Analysis
-from qtrajfw.physics.dynamics import Dynamics
+from qtrajfw.physics.dynamics import Dynamics, require_gamma
 from qtrajfw.physics.kappa import ConstantKappa, Kappa
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
-from qtrajfw.physics.units import HOTTEST
 from qtrajfw.record.earlier import completed_config
 
 _SECTIONS = (*GROUPS, "collision", "lattice", "sampling", "bins", "cuts", "data")
-_LARGEST_COEFFICIENT = 1000  # of kappa-hat and |gamma-hat|: far beyond any estimate
+BYTES_PER_PATH = 1500  # with jumps, while the tables are made
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,10 @@ class _Scalars:
 
     def __post_init__(self) -> None:
         gamma_of(self.gamma)
-        require_number("T_f (GeV)", self.T_f, above=0, at_most=HOTTEST)
-        require_number("tau_med", self.tau_med, at_least=0)
-        require_number("seed", self.seed, at_least=0, at_most=2**62)
         if self.paths is not None:
             require_number("paths", self.paths, at_least=1)
+            require_memory(f"paths={self.paths}", self.paths * BYTES_PER_PATH)
+            require_number("paths", self.paths, at_most=1e9)
 
 
 @dataclass(frozen=True)
@@ -116,7 +115,7 @@ def option_of(kind: str, config: Mapping[str, Any], objects: Mapping[str, Any]) 
 def gamma_of(value: object) -> float:
     if not isinstance(value, int | float):
         raise InputError(f"gamma must be a number, got {value}")
-    require_number("gamma", value, at_least=-_LARGEST_COEFFICIENT, at_most=_LARGEST_COEFFICIENT)
+    require_gamma(value)
     return float(value)
 
 
@@ -131,5 +130,5 @@ def kappa_of(value: object) -> Kappa:
         return kappa
     if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"kappa must be a name or a number, got {value}")
-    require_number("kappa", value, at_least=0, at_most=_LARGEST_COEFFICIENT)
+    require_number("kappa", value)
     return ConstantKappa(float(value))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ from qtrajfw.errors import InputError
 from qtrajfw.interfaces.tracker import Tracker
 from qtrajfw.machine import allotted_cores
 
+_MOST_JOBS = 100_000
 _USUAL_T = np.geomspace(0.19, 0.5, 12)  # GeV
 _LISTS = ("bins.", "cuts.", "data.files", "objective.", "medium.b")
 
@@ -51,6 +52,7 @@ def plan_of_multirun(config: DictConfig) -> SweepPlan:
     swept = {one.key_or_group: _values(one) for one in _with_globs([*stated, *changes.lines])}
     optimises = not hydra.sweeper._target_.endswith("BasicSweeper")
     jobs = hydra.sweeper.get("n_jobs", 1) if optimises else math.prod(map(len, swept.values()))
+    _require_few(jobs)
     return SweepPlan(
         Path(hydra.sweep.dir).absolute(),
         f"sweep {changes.name()}",
@@ -71,6 +73,7 @@ def sweep_of(overrides: Overrides, values: Mapping[str, object]) -> tuple[SweepP
     with compose.session(lines):
         axes = [_line_choices(one) for one in _with_globs(lines)]
     axes += [_value_choices(key, value) for key, value in values.items()]
+    _require_few(math.prod(map(len, axes)))
     jobs = [sum(choice, Changes()) for choice in product(*axes)]
     fixed = sum((axis[0] for axis in axes if len(axis) == 1), Changes())
     hydra = compose.hydra_settings(fixed.lines)
@@ -110,6 +113,11 @@ def _ends(values: Iterable[object], numbers: Callable[[object], Any]) -> Ends:
     return (float(low) + 0.0, float(high) + 0.0) if low < high else None
 
 
+def _require_few(jobs: int) -> None:
+    if jobs > _MOST_JOBS:
+        raise InputError(f"a sweep takes at most {_MOST_JOBS} jobs")
+
+
 def _with_globs(lines: Sequence[str]) -> list[Override]:
     """Parsed while Hydra runs, as only it knows what `glob` matches."""
     parsed(lines)
@@ -121,7 +129,7 @@ def _values(override: Override) -> list[Any]:
         return [interval.start, interval.end]
     if not override.is_sweep_override():
         return [override.value()]
-    if not (values := list(override.sweep_iterator())):
+    if not (values := list(islice(override.sweep_iterator(), _MOST_JOBS + 1))):
         raise InputError(f"{override.input_line} gives no value to sweep over")
     return values
 
@@ -131,7 +139,7 @@ def _line_choices(override: Override) -> list[Changes]:
         return [Changes.of(str(override.input_line))]
     if not override.is_discrete_sweep():
         raise InputError(f"{override.input_line} needs an optimising sweeper: give single values")
-    _values(override)
+    _require_few(len(_values(override)))
     key = override.get_key_element()
     return [Changes.of(f"{key}={text}") for text in override.sweep_string_iterator()]
 
@@ -141,6 +149,7 @@ def _value_choices(key: str, value: Any) -> list[Changes]:
     is_swept = _is_list(value) and (not _takes_list(key) or any(map(_is_list, value)))
     if is_swept and not len(value):
         raise InputError(f"{key} gives no value to sweep over")
+    _require_few(len(value) if is_swept else 1)
     return [Changes.of({key: one}) for one in (value if is_swept else [value])]
 
 

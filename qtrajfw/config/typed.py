@@ -9,7 +9,8 @@ from omegaconf import MISSING, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from qtrajfw import registry
-from qtrajfw.errors import InputError, suggest
+from qtrajfw.credentials import revealed
+from qtrajfw.errors import InputError, suggest, warn
 
 Built = TypeVar("Built")
 
@@ -20,7 +21,10 @@ def build(cls: type[Built], key: str, values: object) -> Built:
 
 
 def build_option(kind: str, values: object) -> Any:
-    settings = _section(kind, values)
+    def if_lost(address: str) -> None:
+        warn(f"{kind}: the credentials of {address} were not stored, and it is used without them")
+
+    settings = revealed(_section(kind, values), if_lost)
     name = str(settings.pop("name", None))
     return registry.create(kind, name, **_converted(registry.find(kind, name).cls, kind, settings))
 
@@ -45,9 +49,11 @@ def _converted(cls: type, key: str, values: dict[str, Any]) -> dict[str, Any]:
             raise InputError(f"{prefix}{name} must be set")
         try:
             schema = OmegaConf.unsafe_merge(schema, {name: _as_meant(value, types[name])})
-        except (OmegaConfBaseException, TypeError) as error:
+        except (OmegaConfBaseException, TypeError, OverflowError) as error:
             reason = str(error).partition("\n")[0]
-            raise InputError(f"{prefix}{name}={value} has the wrong type: {reason}") from None
+            raise InputError(
+                f"{prefix}{name}={str(value)[:80]} has the wrong type: {reason}"
+            ) from None
     converted: Any = OmegaConf.to_container(schema)
     return {name: converted[name] for name in values}
 

@@ -26,6 +26,7 @@ def curves(
     tables: Tables,
     sets: Sequence[DataSet],
     label: str | None,
+    upsilons: bool,
 ) -> Drawing:
     """A panel for each axis and state."""
     states, shown = _STATES_SHOWN[observable], _widest(sets) if observable == "v2" else sets
@@ -34,7 +35,7 @@ def curves(
         for index, axis in enumerate(along):
             own = panels[index * len(states) : (index + 1) * len(states)]
             series = [Series(label or _OURS, tables[f"{observable}_{axis}"])]
-            draw_row(own, observable, axis, states, series, shown)
+            draw_row(own, observable, axis, states, series, shown, upsilons)
 
     if len(states) == 1:
         return Drawing(draw, [len(along)], share_y=False)
@@ -60,7 +61,7 @@ def _widest(sets: Sequence[DataSet]) -> list[DataSet]:
     return list(chosen.values())
 
 
-def survival(tables: Tables, has_geometry: bool, label: str | None) -> Drawing:
+def survival(tables: Tables, has_geometry: bool, label: str | None, upsilons: bool) -> Drawing:
     quantity = "survival" if "raa_npart" in tables else "population"
     series = [Series(label or quantity, tables["survival"])]
     if "regeneration" in tables:
@@ -78,7 +79,7 @@ def survival(tables: Tables, has_geometry: bool, label: str | None) -> Drawing:
 
     def draw(panels: Sequence[Any]) -> None:
         for part in [slice(None)] if len(panels) == 1 else [slice(3), slice(3, None)]:
-            draw_row(panels[part], "survival", "npart", STATES[part], series)
+            draw_row(panels[part], "survival", "npart", STATES[part], series, upsilons=upsilons)
             if quantity == "population":
                 panels[part][0].set_ylabel(quantity)
 

@@ -43,9 +43,11 @@ class Series(NamedTuple):
     band: Sequence[Sequence[Row]] = ()
 
 
-def state_label(state: str) -> str:
-    names = [f"{_UPSILON}({name})" if name.endswith("S") else name for name in state.split("/")]
-    return " / ".join(names)
+def state_label(state: str, upsilons: bool) -> str:
+    names = state.split("/")
+    return " / ".join(
+        f"{_UPSILON}({one})" if upsilons and one.endswith("S") else one for one in names
+    )
 
 
 def draw_row(
@@ -55,6 +57,7 @@ def draw_row(
     states: Sequence[str],
     series: Sequence[Series],
     sets: Sequence[DataSet] = (),
+    upsilons: bool = True,
 ) -> None:
     """A panel for each state, or one for all. Curves that the panels hold already are kept."""
     shown = [
@@ -67,17 +70,18 @@ def draw_row(
     is_overlay = len(axes) < len(states)
     earlier = sum(line.get_gid() == _CURVE for line in axes[0].lines)
     for number, (panel, state) in enumerate(zip(cycle(axes), states)):
+        name = state_label(state, upsilons)
         panel.autoscale()
         for index, one in enumerate(series, earlier // len(states) if is_overlay else earlier):
             color = COLORS[(number if is_overlay else index) % len(COLORS)]
             line = _draw_series(panel, axis, state, one, color, _DASHES[index % len(_DASHES)])
-            line.set_label(literal(one.label) + f", {state_label(state)}" * is_overlay)
+            line.set_label(literal(one.label) + f", {name}" * is_overlay)
         for data in shown:
             if data.about.state == state:
                 marker, color = marks[data.label]
                 _draw_data(panel, data, marker, COLORS[number] if is_overlay else color)
         if not is_overlay and not earlier:
-            panel.text(0.5, 0.91, state_label(state), transform=panel.transAxes, ha="center")
+            panel.text(0.5, 0.91, name, transform=panel.transAxes, ha="center")
     rows = [row for one in series for row in one.rows if row["state"] in states]
     _set_scales(axes, observable, axis, min((row["value"] for row in rows), default=0))
     _credit(axes[-1], shown)

@@ -11,7 +11,6 @@ from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import Timeline
 from qtrajfw.measurements.data_set import AXES, OBSERVABLES, DataSet
-from qtrajfw.record.record import Record
 
 if TYPE_CHECKING:
     from qtrajfw.figures.drawing import Drawing
@@ -24,12 +23,7 @@ class RunFigures:
     timeline: Timeline | None
     has_geometry: bool
     title: str
-
-    @classmethod
-    def of(
-        cls, record: Record, tables: Mapping[str, list[Row]], sets: Sequence[DataSet], title: str
-    ) -> RunFigures:
-        return cls(tables, sets, record.timeline, record.has_geometry, title)
+    upsilons: bool
 
     def names(self) -> list[str]:
         """Those that a run writes. The slowest to draw come first."""
@@ -51,14 +45,14 @@ class RunFigures:
         known = [*self.names(), "survival", *(one for one in curves if one in self.tables)]
         require_choice("figure", name, dict.fromkeys(known))
         if name == "survival":
-            return observables.survival(self.tables, self.has_geometry, label)
+            return observables.survival(self.tables, self.has_geometry, label, self.upsilons)
         if name == "timeline" and self.timeline:
             return observables.timeline(self.timeline)
         observable, _, axis = name.rpartition("_") if name in curves else (name, "", "")
         if axis == "npart" and not self.has_geometry:
             return observables.by_state(self.tables[name], observable, label)
         along = [axis] if axis else self._axes(observable)
-        return observables.curves(observable, along, self.tables, self.sets, label)
+        return observables.curves(observable, along, self.tables, self.sets, label, self.upsilons)
 
     def _axes(self, observable: str) -> list[str]:
         wanted = (

@@ -21,7 +21,11 @@ class JobTables(NamedTuple):
 
 
 def draw_sweep(
-    directory: Path, jobs: Sequence[JobTables], has_curves: bool, sets: Sequence[DataSet]
+    directory: Path,
+    jobs: Sequence[JobTables],
+    has_curves: bool,
+    sets: Sequence[DataSet],
+    upsilons: bool,
 ) -> list[Path]:
     if not has_curves:
         with canvas(directory / "sweep_survival", 1, 1) as axes:
@@ -48,7 +52,7 @@ def draw_sweep(
             with canvas(
                 directory / f"band_{axis}", 1, 3, banded and f"Bands: {banded} = {values}"
             ) as axes:
-                draw_row(axes[0], "raa", axis, UPSILONS, series, sets)
+                draw_row(axes[0], "raa", axis, UPSILONS, series, sets, upsilons)
             files += figure_files(directory / f"band_{axis}")
     return files
 

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qtrajfw.config.changes import Changes, Overrides
-from qtrajfw.config.presentation import analysis_of, presentation_of, title_of
+from qtrajfw.config.presentation import analysis_of, presentation_for, title_of
 from qtrajfw.config.request import Request
 from qtrajfw.errors import require_choice
-from qtrajfw.figures.run import RunFigures
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import frame_of, html_table
 from qtrajfw.observables.tables import all_tables
@@ -66,7 +65,7 @@ class Result(Record):
         tables = all_tables(record, analysis_of(record.config))
         # The user's data files may be gone, and most tables need none.
         if name not in tables or changes.only("data").keys:
-            tables = presentation_of(record.config).tables(record)
+            tables = presentation_for(record).tables(record)
         require_choice("table", name, tables)
         return tables[name]
 
@@ -82,9 +81,9 @@ class Result(Record):
         `ax` are Matplotlib's axes to draw into: one for each panel, or one for all the states.
         """
         record = reanalysed(self, Changes.of(overrides))
-        presentation = presentation_of(record.config)
+        presentation = presentation_for(record)
         tables = all_tables(record, presentation.analysis)
-        figures = RunFigures.of(record, tables, presentation.sets, presentation.title.of(record))
+        figures = presentation.run_figures(record, tables)
         drawing = figures.drawing(name, label)
         return drawing.figure(figures.title) if ax is None else drawing.into(ax)
 

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qtrajfw.errors import require_number
+from qtrajfw.errors import InputError, require_number
 from qtrajfw.physics.units import Floats
 
+_MASS_NUMBERS = {"Pb": 208, "Au": 197, "Xe": 129}
 _FM2_PER_MB = 0.1
 _SKINS_TO_EDGE = 14  # the density is below 1e-6 of its central value there
 
@@ -32,12 +33,13 @@ class Collision:
     radius: float | None = None
 
     def __post_init__(self) -> None:
-        for key in ("sqrt_s", "sigma_nn", "density"):
-            require_number(f"collision.{key}", getattr(self, key), above=0)
+        require_number("collision.sqrt_s (TeV)", self.sqrt_s, at_least=1e-3, at_most=1000)
+        require_number("collision.sigma_nn (mb)", self.sigma_nn, at_least=0.1, at_most=300)
+        require_number("collision.density", self.density, at_least=0.01, at_most=1)
         require_number("collision.A", self.A, at_least=2, at_most=400)
         require_number("collision.skin", self.skin, at_least=0.1, at_most=2)
         if self.radius is not None:
-            require_number("collision.radius", self.radius, above=0, at_most=15)
+            require_number("collision.radius", self.radius, at_least=0.1, at_most=15)
 
     @property
     def label(self) -> str:
@@ -49,6 +51,13 @@ class Collision:
             re.sub(r"[^a-z]", "", one.lower()) for one in (self.system, system or self.system)
         )
         return ours == theirs and (sqrt_s is None or abs(sqrt_s / self.sqrt_s - 1) < 0.02)
+
+    def is_labelled(self, label: str) -> bool:
+        """Whether a medium that was made for `label`, such as "PbPb 5.02 TeV", is its own."""
+        if not (parts := re.fullmatch(r"(\S+) (\d+\.?\d*) TeV", label)):
+            raise InputError(f"the medium's collision must read as 'PbPb 5.02 TeV', got {label!r}")
+        A = _MASS_NUMBERS.get(parts[1][:2].title(), self.A)
+        return self.is_named(parts[1], float(parts[2])) and A == self.A
 
 
 class Glauber:
@@ -63,6 +72,11 @@ class Glauber:
         z = np.linspace(0, 2 * self.reach, 300)
         profile = 1 / (1 + np.exp((np.hypot(self._s[:, None], z) - radius) / collision.skin))
         self._thickness = 2 * collision.density * np.trapezoid(profile, z)
+        if self._sigma * self._thickness[0] >= collision.A:
+            raise InputError(
+                f"collision.sigma_nn={collision.sigma_nn:g} mb covers more than a whole nucleus of "
+                f"collision.A={collision.A}, with this density and radius"
+            )
 
     def collision_density(self, b: ArrayLike, x: Floats, y: Floats) -> Floats:
         one, other = self._thicknesses(b, x, y)

@@ -29,7 +29,7 @@ class Sampling:
     method: str = "sobol"
 
     def __post_init__(self) -> None:
-        require_number("sampling.mass", self.mass, above=0)
+        require_number("sampling.mass", self.mass, at_least=1e-6, at_most=1e6)
         require_number("sampling.y_max", self.y_max, at_least=0, at_most=10)
         require_choice("sampling.method", self.method, ("sobol", "random"))
 

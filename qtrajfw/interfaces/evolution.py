@@ -90,6 +90,10 @@ class Evolution(ABC):
     def default_paths(self, propagator: Propagator) -> int:
         return propagator.default_paths
 
+    def core_seconds(self, problem: Problem, propagator: Propagator) -> float | None:
+        """Roughly what the run takes, if that is known before it starts."""
+        return None
+
     def shared_over(
         self, kappa: tuple[float, float] | None, gamma: tuple[float, float] | None
     ) -> Mapping[str, Any]:

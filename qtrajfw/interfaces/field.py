@@ -21,9 +21,13 @@ _CHECK_BATCH = 4096
 
 
 class Field(ABC):
-    """T(tau, x, y, eta) at the impact parameter `b` (fm), with the nuclei at x = +-b/2."""
+    """T(tau, x, y, eta) at the impact parameter `b` (fm), with the nuclei at x = +-b/2.
+
+    `collision` is the one that it was made for, such as "PbPb 5.02 TeV", if that is known.
+    """
 
     b: float
+    collision: str | None = None
 
     @abstractmethod
     def times(self) -> Floats:
@@ -82,6 +86,9 @@ class _SampledEnsemble(Ensemble):
         glauber = Glauber(conditions.collision)
         self.points = centrality_points(glauber, [field.b for field in fields], edges)
         self._fields, self.is_scrambled = fields, conditions.sampling.method == "sobol"
+        if len(known := sorted({field.collision for field in fields if field.collision})) > 1:
+            raise InputError(f"the medium's tables are of different collisions: {', '.join(known)}")
+        self.collision = known[0] if known else None
         self._samplers = [
             path_sampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
         ]
@@ -97,22 +104,27 @@ class _SampledEnsemble(Ensemble):
         paths = self._samplers[point].draw(first, count)
         tau = self._times[point]
         T = self._fields[point].temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
-        if not np.isfinite(T).all():
-            raise InputError(
-                f"the medium at b = {self.points[point].b:g} fm gives a T of nan or inf"
-            )
-        T = np.broadcast_to(T, (count, len(tau))).ravel()
+        T = np.broadcast_to(_usable(T, self.points[point].b), (count, len(tau))).ravel()
         return paths, Histories(np.tile(tau, count), T, np.full(count, len(tau)))
 
     def extremes(self) -> Histories:
         tau = self._times[0]
-        return Histories.of((tau, self._fields[0].peak(tau)))
+        return Histories.of((tau, _usable(self._fields[0].peak(tau), self.points[0].b)))
 
     def check(self, paths_per_point: int) -> None:
         for point, field in enumerate(self._fields):
             if field.may_refuse_paths():
                 for first in range(0, paths_per_point, _CHECK_BATCH):
                     self.draw(point, first, min(_CHECK_BATCH, paths_per_point - first))
+
+
+def _usable(T: Floats, b: float) -> Floats:
+    if not np.isfinite(T).all():
+        raise InputError(f"the medium at b = {b:g} fm gives a T of nan or inf")
+    if np.min(T, initial=0) < 0:  # as a formula may, far outside the plasma
+        warn("the medium gives a negative T in places, which are taken for vacuum")
+        return np.maximum(T, 0)
+    return T
 
 
 def _times_from_onset(field: Field, tau_med: float) -> Floats:

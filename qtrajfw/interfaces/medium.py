@@ -8,10 +8,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from qtrajfw.errors import InputError, require_number
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
+from qtrajfw.physics.exposure import require_thresholds
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 
@@ -26,17 +28,23 @@ class Conditions:
     collision: Collision = field(default_factory=Collision)
     sampling: Sampling = field(default_factory=Sampling)
 
+    def __post_init__(self) -> None:
+        require_thresholds(self.T_f, self.tau_med)
+        require_number("seed", self.seed, at_least=0, at_most=2**62)
+
 
 class Ensemble(ABC):
     """The paths through a medium, by centrality point. It is pickled to the workers.
 
     `sizes` has the number of paths at each point, or is None if any number can be drawn.
     `is_scrambled` marks the core's Sobol paths, which are not independent of each other.
+    `collision` is the one that the medium was made for, such as "PbPb 5.02 TeV", if it is known.
     """
 
     points: Sequence[Point]
     sizes: Sequence[int] | None = None
     is_scrambled: bool = False
+    collision: str | None = None
 
     @abstractmethod
     def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
@@ -67,6 +75,10 @@ class FixedEnsemble(Ensemble):
     """Given histories, with a (`Paths`, `Histories`) for each point."""
 
     def __init__(self, points: Sequence[Point], members: Sequence[tuple[Paths, Histories]]) -> None:
+        if len(points) != len(members) or any(len(one) != len(other) for one, other in members):
+            raise InputError(
+                "an ensemble needs a member for each point, and a history for each path"
+            )
         self.points = points
         self.sizes = [len(histories) for _, histories in members]
         self._members = members

@@ -11,6 +11,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qtrajfw.errors import InputError
 from qtrajfw.interfaces.initial import Start
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
@@ -32,6 +33,19 @@ class Problem:
     pilot: Exposure
     paths: int
     cores: int = 1
+
+    def __post_init__(self) -> None:
+        self.dynamics.require_sound(self.pilot)
+        shapes = (self.dynamics.pair.lattice.points,), STATE_ELLS.shape
+        for start in self.starts:
+            if (np.shape(start.u), np.shape(start.weights)) != shapes:
+                raise InputError(
+                    "a start needs a value for each lattice point, and a weight for each state"
+                )
+            if not (np.isfinite(start.u).all() and np.isfinite(start.weights).all()):
+                raise InputError(
+                    "the initial state is not finite on this lattice: check its settings"
+                )
 
 
 class Stepper(ABC):
@@ -87,6 +101,7 @@ class LatticeStepper(Stepper):
         squared norm below `floor`. Return the new u, and the number of steps taken."""
 
     def advance(self, waves: Waves, exposure: Exposure, stop: Floats) -> Waves:
+        self.dynamics.require_sound(exposure)
         return self.advance_to_norm(waves, exposure, stop, np.zeros(len(waves)))
 
     def advance_to_norm(
@@ -132,6 +147,10 @@ class Propagator(ABC):
         """A function that gives the survival without jumps, an array [path, state]."""
         return _SteppedSurvival(self.stepper(problem), problem)
 
+    def core_seconds(self, problem: Problem) -> float | None:
+        """Roughly what one path takes without jumps, if that is known."""
+        return None
+
     def substitute(self) -> Substitute | None:
         """Checked on the machine that will do the work. None: this propagator can run there."""
         return None
@@ -150,6 +169,8 @@ class _SteppedSurvival:
         return self._stepper.advance(waves, pilot, np.full(len(waves), pilot.onset))
 
     def __call__(self, exposure: Exposure) -> Floats:
+        if exposure.onset < self._problem.pilot.onset:
+            raise InputError("these paths have an earlier tau_med than the problem's pilot")
         starts = self._problem.starts
         weights = np.array([start.weights for start in starts])
         untouched = (weights * self._stepper.populations(self._stepper.begin(starts))).sum(axis=0)

@@ -16,7 +16,7 @@ class Table:
     """`T[tau, x, y, eta]` times `unit` is the temperature in GeV.
 
     The axes rise; `tau`, `x` and `y` are in fm. A table with one `eta` is boost-invariant.
-    `b` (fm) is None if the file does not hold it.
+    `b` (fm) and the `collision`, such as "PbPb 5.02 TeV", are None if the file does not say.
     """
 
     tau: Floats
@@ -26,6 +26,7 @@ class Table:
     T: NDArray[Any]
     unit: float = 1.0
     b: float | None = None
+    collision: str | None = None
 
 
 @dataclass(frozen=True)

@@ -54,5 +54,5 @@ class Tracker(ABC):
     def end(self, identifier: str, report: Report) -> None: ...
 
     def fetch(self, identifier: str, name: str, directory: Path) -> Path:
-        """Copy a file of a stored run into `directory`."""
+        """Copy a file of a stored run into `directory`, if this tracker keeps files."""
         raise NotImplementedError("this tracker stores no files")

@@ -16,6 +16,7 @@ from qtrajfw.measurements.hepdata import to_data_sets
 from qtrajfw.measurements.hepdata_csv import csv_blocks, is_hepdata_csv
 from qtrajfw.measurements.hepdata_yaml import yaml_blocks
 from qtrajfw.measurements.plain import read_plain
+from qtrajfw.measurements.species import names_upsilon
 
 _PUBLISHED = Path(__file__).with_name("published")
 _SUPERSEDED = {("1805.09215", "2S", "npart"), ("1805.09215", "2S", "pt")}  # by CMS 2303.17026
@@ -37,12 +38,16 @@ class DataFile(NamedTuple):
     stated: Description
 
 
-def data_sets(collision: Collision, bundled: bool, files: Sequence[DataFile]) -> list[DataSet]:
-    """Those of this collision, each with a name."""
-    sets = [one for one in _published() if _is_of(one, collision)] if bundled else []
+def data_sets(
+    collision: Collision, bundled: bool, files: Sequence[DataFile], upsilons: bool = True
+) -> list[DataSet]:
+    """Those of this collision, each with a name. Without `upsilons`, only files that name none."""
+    sets = [one for one in _published() if _is_of(one, collision)] if bundled and upsilons else []
     for path, stated in files:
         for one in read_measurements(path, stated):
-            if _is_of(one, collision):
+            if not upsilons and names_upsilon(read_text(path)):
+                warn(f"{path} has data of the Upsilon, and the quark is another: they are left out")
+            elif _is_of(one, collision):
                 sets.append(one)
                 _warn_of_assuming(path, one.about, collision)
             else:

@@ -25,6 +25,7 @@ from qtrajfw.measurements.notation import (
 from qtrajfw.measurements.species import (
     Named,
     named_in,
+    names_upsilon,
     nuclei_in,
     reaction_in,
     state_in,
@@ -136,8 +137,8 @@ class Qualifiers:
     def _state(self, in_keywords: Sequence[Named]) -> str | None:
         header, prose = named_in(self._block.dependent), named_in(self._block.context.description)
         made = self._made or in_keywords
-        names_upsilon = re.search(r"ups|y\(", packed(self._block.dependent))
-        if header.other or (made and all(one.other for one in made) and not names_upsilon):
+        is_other = made and all(one.other for one in made)
+        if header.other or (is_other and not names_upsilon(self._block.dependent)):
             self._object_to_particle(is_certain=header.other)
             return None
         for level in ([header], self._made, in_keywords, [prose]):

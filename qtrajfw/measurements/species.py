@@ -35,6 +35,10 @@ def named_in(text: str) -> Named:
     return Named(states)
 
 
+def names_upsilon(text: str) -> bool:
+    return re.search(r"(?<![a-z])(?:upsi|(?:ups|y)\s*\(?[123n]s)", spoken(text)) is not None
+
+
 def state_in(cell: str) -> str | None:
     """The state or the ratio of states, if the text is nothing else."""
     parts = [re.fullmatch(STATE, part) for part in packed(cell).split("/")]

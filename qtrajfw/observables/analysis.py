@@ -6,8 +6,12 @@ from itertools import pairwise
 
 from qtrajfw.errors import InputError, require_choice
 
+_MOST_EDGES = 1001
+
 
 def _require_edges(key: str, edges: list[float], is_cut: bool) -> None:
+    if len(edges) > _MOST_EDGES:
+        raise InputError(f"{key} takes at most {_MOST_EDGES} edges, got {len(edges)}")
     has_size = len(edges) == 2 if is_cut else len(edges) >= 2
     is_numeric = all(isinstance(edge, int | float) for edge in edges)
     most = 100 if key.endswith("centrality") else math.inf

@@ -1,14 +1,25 @@
 """The Lindblad equation of one run: an operator order, bound to a pair, kappa and gamma."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qtrajfw.errors import InputError, require_number
+from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.kappa import Kappa
 from qtrajfw.physics.operators import Operator
 from qtrajfw.physics.order import Bath, Channel, Order
 from qtrajfw.physics.pair import Color, Pair
+from qtrajfw.physics.units import LARGEST_COEFFICIENT
+
+_KAPPA_SAMPLES = 256
+_LARGEST_KAPPA = 10 * LARGEST_COEFFICIENT  # a function may rise steeply at its cold end
+
+
+def require_gamma(gamma: float) -> None:
+    require_number("gamma", gamma, at_least=-LARGEST_COEFFICIENT, at_most=LARGEST_COEFFICIENT)
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,32 @@ class Dynamics:
     order: Order
     kappa: Kappa
     gamma: float
+
+    def __post_init__(self) -> None:
+        require_gamma(self.gamma)
+        if not callable(self.kappa):
+            raise InputError(f"kappa must be a Kappa, such as ConstantKappa(4), got {self.kappa!r}")
+
+    def require_sound(self, exposure: Exposure) -> None:
+        """Refuse a kappa that cannot be one at some temperature that acts."""
+        with suppress(Exception):  # the fault may lie above the peak
+            return self._require_kappa(exposure.T_f, exposure.ceiling)
+        self._require_kappa(exposure.T_f, exposure.peak)
+
+    def _require_kappa(self, coldest: float, hottest: float) -> None:
+        T = np.geomspace(coldest, hottest, _KAPPA_SAMPLES)
+        kappa = np.broadcast_to(self.kappa(T), T.shape)
+        if not (is_sound := (kappa >= 0) & (kappa <= _LARGEST_KAPPA)).all():
+            at = np.argmin(is_sound)
+            fault = (
+                "absurdly large"
+                if _LARGEST_KAPPA < kappa[at] < np.inf
+                else "negative or not finite"
+            )
+            raise InputError(
+                f"kappa is {fault} between T_f and {hottest:.3g} GeV: kappa / T^3 = "
+                f"{kappa[at]:.3g} at {T[at]:.3g} GeV"
+            )
 
     def vacuum(self, color: Color, ell: ArrayLike) -> Operator:
         return self.order.vacuum(self.pair, color, np.asarray(ell))

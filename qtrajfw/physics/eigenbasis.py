@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from qtrajfw.errors import InputError
+from qtrajfw.machine import require_memory
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.operators import Operator, Tridiagonal
 from qtrajfw.physics.pair import Pair, Sector
 from qtrajfw.physics.units import Complexes, Floats
 
 _EDGE_SHARE = 0.4  # the top part of the basis, in which waves fade out
+_MOST_POINTS_FOR_STEMR = 4200  # it is faster, but takes an array of points by points
 
 
 class Eigenbasis:
@@ -25,6 +27,9 @@ class Eigenbasis:
         self.dynamics = dynamics
         points = dynamics.pair.lattice.points
         self.size = min(size, points)
+        require_memory(
+            f"a basis of {self.size} states on lattice.points={points}", 64 * points * self.size
+        )
         depth = np.maximum(0, 1 - (1 - np.arange(1, self.size + 1) / self.size) / _EDGE_SHARE)
         self._edge_depth = depth if self.size < points else 0 * depth
         self._solved: dict[Sector, tuple[Floats, Floats]] = {}
@@ -81,6 +86,6 @@ class Eigenbasis:
                 upper.real[:-1],
                 select="i",
                 select_range=(0, self.size - 1),
-                lapack_driver="stemr",
+                lapack_driver="stemr" if len(diagonal) <= _MOST_POINTS_FOR_STEMR else "stebz",
             )
         return self._solved[sector]

@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qtrajfw.errors import InputError, require_number
 from qtrajfw.physics.histories import Histories
-from qtrajfw.physics.units import HBARC, Bools, Floats, Ints
+from qtrajfw.physics.units import HBARC, HOTTEST, LONGEST_LIFE, Bools, Floats, Ints
+
+_LATEST = 1e6  # fm: beyond it, the axis that paths share would lose digits
 
 
 class Spans(NamedTuple):
@@ -16,6 +19,11 @@ class Spans(NamedTuple):
     path: Ints
     start: Floats
     end: Floats
+
+
+def require_thresholds(T_f: float, tau_med: float) -> None:
+    require_number("T_f (GeV)", T_f, at_least=1e-9, at_most=HOTTEST)
+    require_number("tau_med (fm)", tau_med, at_least=0, at_most=LONGEST_LIFE)
 
 
 class Exposure:
@@ -27,6 +35,7 @@ class Exposure:
     """
 
     def __init__(self, histories: Histories, T_f: float, tau_med: float) -> None:
+        require_thresholds(T_f, tau_med)
         self.T_f = T_f
         self.onset = tau_med / HBARC
         self.node_time = histories.tau / HBARC
@@ -34,7 +43,7 @@ class Exposure:
         self.node_offsets = np.concatenate([[0], np.cumsum(histories.counts)])
         self._path = np.repeat(np.arange(len(histories)), histories.counts)
         # All paths share one axis, a stride apart, so that one search serves a whole batch.
-        self._stride = 2.0 ** np.ceil(np.log2(2 * np.abs(self.node_time).max(initial=0) + 2))
+        self._stride = 2.0 ** np.ceil(np.log2(2 * self.node_time.max(initial=0) + 2))
         self._axis = self.node_time + self._stride * self._path
         self.spans = self._find_spans()
         self.first = np.zeros(len(histories))
@@ -42,6 +51,17 @@ class Exposure:
         np.maximum.at(self.last, self.spans.path, self.spans.end)
         met, earliest = np.unique(self.spans.path, return_index=True)
         self.first[met] = self.spans.start[earliest]
+        if (life := self.last.max(initial=0) * HBARC) > LONGEST_LIFE:
+            raise InputError(
+                f"the medium stays above T_f for {life:.3g} fm, and the limit is "
+                f"{LONGEST_LIFE:g}: check T_f and the medium's settings"
+            )
+        if (end := self.node_time.max(initial=0) * HBARC) > _LATEST:
+            raise InputError(
+                f"a history goes on to tau = {end:.3g} fm, and the limit is {_LATEST:g}"
+            )
+        if self.ceiling > HOTTEST and self.peak > HOTTEST:
+            raise InputError(f"the medium reaches T = {self.peak:g}: temperatures must be in GeV")
 
     def __len__(self) -> int:
         return len(self.last)
@@ -62,6 +82,11 @@ class Exposure:
     def variation(self, path: ArrayLike, time: ArrayLike) -> Floats:
         """A running sum of |d(T^3)|, in GeV^3: its rise says how much the medium changes."""
         return self._along(self._running_variation, path, time)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A bound on `peak` that costs far less."""
+        return float(self.node_T.max(initial=self.T_f))
 
     @cached_property
     def peak(self) -> float:

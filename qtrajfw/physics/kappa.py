@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.errors import InputError, require_number
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import LARGEST_COEFFICIENT, Floats
 
 
 class Kappa(ABC):
@@ -27,7 +27,7 @@ class ConstantKappa(Kappa):
     value: float
 
     def __post_init__(self) -> None:
-        require_number("kappa", self.value, at_least=0)
+        require_number("kappa", self.value, at_least=0, at_most=LARGEST_COEFFICIENT)
 
     def __call__(self, T: Floats) -> Floats:
         return np.full(np.shape(T), self.value)

@@ -27,9 +27,10 @@ class Lattice:
 
     def __post_init__(self) -> None:
         require_number("lattice.points", self.points, at_least=8)
-        require_number("lattice.length", self.length, above=0)
-        require_number("lattice.dt", self.dt, at_least=1e-6, at_most=1)
         require_memory(f"lattice.points={self.points}", self.points * _BYTES_PER_POINT)
+        require_number("lattice.points", self.points, at_most=200_000)
+        require_number("lattice.length", self.length, at_least=0.01, at_most=10_000)
+        require_number("lattice.dt", self.dt, at_least=1e-6, at_most=1)
 
     @property
     def spacing(self) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtrajfw.errors import require_number
+from qtrajfw.errors import InputError, require_number
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.units import C_F, Floats
 
@@ -28,6 +28,11 @@ _HYDROGEN_N_L = ((1, 0), (2, 0), (3, 0), (2, 1), (3, 1))
 STATE_ELLS = np.array([ell for _, ell in _HYDROGEN_N_L])
 
 
+def is_bottom(mass: float) -> bool:
+    """From below the MS-bar mass to above that of any potential model, in GeV."""
+    return 4.0 <= mass <= 5.5
+
+
 @dataclass(frozen=True)
 class Pair:
     """Two quarks of `mass` (GeV) with the coupling `alpha_s`, on a lattice."""
@@ -37,8 +42,8 @@ class Pair:
     lattice: Lattice = field(default_factory=Lattice)
 
     def __post_init__(self) -> None:
-        require_number("mass", self.mass, above=0)
-        require_number("alpha_s", self.alpha_s, above=0)
+        require_number("mass", self.mass, at_least=0.1, at_most=1000)
+        require_number("alpha_s", self.alpha_s, at_least=0.01, at_most=10)
 
     @property
     def bohr_radius(self) -> float:
@@ -54,6 +59,15 @@ class Pair:
         """The analytic u(r) of `STATES`, normalised on the lattice: an array [5, points]."""
         from scipy.special import eval_genlaguerre
 
+        spacing, length = (
+            one / self.bohr_radius for one in (self.lattice.spacing, self.lattice.length)
+        )
+        if spacing > 10 or length < 1:
+            raise InputError(
+                f"the lattice cannot hold the bound states: its spacing is {spacing:.2g} and its "
+                f"length {length:.2g} Bohr radii. Fit lattice.length and lattice.points to mass "
+                "and alpha_s"
+            )
         waves = []
         for n, ell in _HYDROGEN_N_L:
             rho = 2 * self.lattice.radii / (n * self.bohr_radius)

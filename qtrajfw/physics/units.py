@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 HBARC = 0.197326938  # GeV fm
 HOTTEST = 5.0  # GeV: a higher temperature is taken for a mistake in the unit
+LONGEST_LIFE = 1000.0  # fm, of a medium
+LARGEST_COEFFICIENT = 1000  # of kappa-hat and |gamma-hat|: far beyond any estimate
 N_C = 3
 C_F = (N_C**2 - 1) / (2 * N_C)
 

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -35,6 +35,7 @@ def claimed(directory: Path, resumes_alone: bool) -> Iterator[None]:
             )
         raise
     finally:
-        (directory / ".lock").unlink(missing_ok=True)
+        with suppress(OSError):  # Windows keeps a file that is held, and releasing removes it there
+            (directory / ".lock").unlink()
         lock.release()
         remove_if_empty(directory)

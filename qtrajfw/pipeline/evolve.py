@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from qtrajfw.config.settings import BYTES_PER_PATH
 from qtrajfw.errors import InputError, say, warn
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Tally
@@ -21,13 +22,14 @@ from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import Batch, Job, Outcome, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
-from qtrajfw.pipeline.population import BYTES_PER_PATH
+from qtrajfw.pipeline.duration import Forecast, require_few_batches
 from qtrajfw.progress import progress
 from qtrajfw.record.record import Record
 
 _MARGIN = 1.1  # aim a little past the goal, to save a round
 _FASTEST_GROWTH = 4.0  # an error from few samples is itself uncertain
 _FEWEST_SAMPLES = 100  # before an error is believed
+_BATCHES_TO_FORECAST = 4  # the first ones wait for the workers to start
 _MODEL_LIMITS = "the evolution's own error is larger. Lower evolution.tolerance"
 _HISTORIES_LIMIT = (
     "the scatter of the given histories alone makes a larger error. It needs more histories"
@@ -55,19 +57,22 @@ class Evolver:
         job, most = self._job, self._job.solver.batch_paths
         ranges = [one for point, size in enumerate(sizes) for one in split(point, 0, size, most)]
         repeats = [1] * len(sizes)
+        forecast = Forecast()
         while True:
+            require_few_batches(sum(len(job.solver.parts(repeats[one[0]])) for one in ranges))
             self._complete(
                 [Batch(*one, part) for one in ranges for part in job.solver.parts(repeats[one[0]])]
             )
             record = self._assemble(**self._columns())
             if goal is None or not (growth := self._growth(record, goal, cuts)):
                 return record
-            for point, factor in growth.items():
+            asked = f"evolution.target_error={goal:g}"
+            forecast.update(len(sizes), sum(growth.get(p, 1) for p in range(len(sizes))), asked)
+            for point, needed in growth.items():
+                factor = min(needed, _FASTEST_GROWTH)
                 if job.ensemble.sizes is None:
                     size = int(np.ceil(factor * sizes[point]))
-                    require_memory(
-                        f"evolution.target_error={goal:g}", BYTES_PER_PATH * size * len(sizes)
-                    )
+                    require_memory(asked, BYTES_PER_PATH * size * len(sizes))
                     ranges += split(point, sizes[point], size, most)
                     sizes[point] = size
                 else:
@@ -88,11 +93,14 @@ class Evolver:
             say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
         pending = [batch for batch in wanted if batch not in stored]
+        forecast = Forecast()
         with progress("Evolving", sum(batch.size for batch in pending)) as advance:
-            for batch, outcome in self._workers.map(self._job, pending):
+            for done, (batch, outcome) in enumerate(self._workers.map(self._job, pending), 1):
                 checkpoint.save(batch, outcome)
                 self._done[batch] = outcome
                 advance(batch.size)
+                if done >= _BATCHES_TO_FORECAST:
+                    forecast.update(done, len(pending))
 
     def _tallies(self) -> Mapping[tuple[int, int, int], tuple[Paths, Tally]]:
         """The parts of each batch added up, in an order that no executor changes."""
@@ -136,8 +144,9 @@ class Evolver:
             elif can_grow and (
                 not error <= goal or (error > 0 and samples[point] < _FEWEST_SAMPLES)
             ):
-                needed = max(_MARGIN * (error / goal) ** 2, _FEWEST_SAMPLES / samples[point])
-                growth[point] = float(np.fmin(needed, _FASTEST_GROWTH))
+                aim = goal if floor <= goal else max(goal, floor / 3)  # it ends near the floor
+                needed = max(_MARGIN * (error / aim) ** 2, _FEWEST_SAMPLES / samples[point])
+                growth[point] = float(needed if np.isfinite(needed) else _FASTEST_GROWTH)
         return growth
 
 

@@ -10,12 +10,10 @@ from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.medium import Ensemble, FixedEnsemble
 from qtrajfw.interfaces.propagator import Propagator
-from qtrajfw.machine import require_memory
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
 
-BYTES_PER_PATH = 1500  # with jumps, while the tables are made
 _PILOT_PATHS = 288
 _PATHS_TO_AVERAGE = 24_000
 _AVERAGING_BATCH = 2000
@@ -42,8 +40,6 @@ class Population:
 
 
 def population_of(settings: Settings, propagator: Propagator) -> Population:
-    if settings.paths is not None:
-        require_memory(f"paths={settings.paths}", settings.paths * BYTES_PER_PATH)
     ensemble = settings.medium.ensemble(settings.conditions)
     needs_few, points = settings.evolution.needs_few_histories, len(ensemble.points)
     averages = settings.medium.averaged() or (needs_few and ensemble.sizes is None)
@@ -65,7 +61,9 @@ def population_of(settings: Settings, propagator: Propagator) -> Population:
             )
     if averages:
         members = [(Paths.unknown(1), _average(ensemble, *one)) for one in enumerate(sizes)]
-        return Population(FixedEnsemble(ensemble.points, members), [1] * points, requested)
+        averaged = FixedEnsemble(ensemble.points, members)
+        averaged.collision = ensemble.collision
+        return Population(averaged, [1] * points, requested)
     if needs_few and sum(sizes) > _FEW_HISTORIES:
         raise InputError(
             f"this evolution takes at most {_FEW_HISTORIES} histories, and the medium has "

@@ -4,8 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from qtrajfw.config.changes import Changes
-from qtrajfw.config.presentation import presentation_of
+from qtrajfw.config.presentation import presentation_for
 from qtrajfw.config.request import Request
+from qtrajfw.credentials import hidden
 from qtrajfw.errors import InputError
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import RESULT_FILE, write_record
@@ -31,5 +32,6 @@ def publish(record: Record, directory: Path) -> None:
     """Write a record that a tool has made, as a run would."""
     if (directory / RESULT_FILE).exists():
         raise InputError(f"{directory} already holds a result: choose another directory")
-    write_outputs(record, presentation_of(record.config), directory)
+    record = replace(record, config=hidden(record.config))  # an earlier release stored credentials
+    write_outputs(record, presentation_for(record), directory)
     write_record(record, directory)

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from qtrajfw.credentials import masked_prose
 from qtrajfw.errors import warn
 from qtrajfw.interfaces.tracker import Entry, Report, Tracker
 
@@ -38,7 +39,7 @@ class Recording:
             try:
                 call()
             except Exception as error:
-                self._fail(str(error).strip()[:300] or type(error).__name__)
+                self._fail(masked_prose(str(error)).strip()[:400] or type(error).__name__)
 
         thread = threading.Thread(target=guarded, name="tracking", daemon=True)
         thread.start()

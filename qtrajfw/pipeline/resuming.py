@@ -1,11 +1,13 @@
 """What a run's directory already holds of it."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import differences
 from qtrajfw.config.request import Request
+from qtrajfw.credentials import hidden
 from qtrajfw.errors import InputError, say
 from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, MANIFEST, Checkpoint
 from qtrajfw.pipeline.setup import Setup
@@ -15,7 +17,10 @@ from qtrajfw.record.store import RESULT_FILE, read_record
 
 
 def stored_record(directory: Path) -> Record | None:
-    return read_record(directory) if (directory / RESULT_FILE).exists() else None
+    if not (directory / RESULT_FILE).exists():
+        return None
+    record = read_record(directory)
+    return replace(record, config=hidden(record.config))  # an earlier release stored credentials
 
 
 def as_begun(request: Request, finished: Record | None) -> Request:

@@ -15,7 +15,7 @@ from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.resuming import as_begun, checkpoint_for, stored_record
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.pipeline.tracking import tracked
-from qtrajfw.record.record import Record
+from qtrajfw.record.record import MEDIUM_COLLISION, Record
 from qtrajfw.record.store import write_record
 from qtrajfw.report.outputs import Outputs, write_outputs
 from qtrajfw.report.presentation import Presentation
@@ -37,6 +37,7 @@ def execute(request: Request, parent: str | None = None) -> Run:
             presentation = request.presentation()
             with one_thread(), request.executor().start() as workers:
                 setup = Setup.of(settings, workers)
+                presentation = presentation.in_medium(setup.provenance[MEDIUM_COLLISION])
                 checkpoint = checkpoint_for(setup, finished, directory)
                 tracking.begin(setup.config, setup.provenance)
                 record = finished or _evolved_and_stored(

@@ -12,9 +12,11 @@ from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import all_versions
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import warn
+from qtrajfw.geometry.glauber import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import places_in_scrambles
 from qtrajfw.interfaces.executor import Workers
+from qtrajfw.interfaces.medium import Ensemble
 from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.observables.tables import require_cuts_apply
 from qtrajfw.physics.exposure import Exposure
@@ -22,11 +24,12 @@ from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import Job, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
+from qtrajfw.pipeline.duration import announce
 from qtrajfw.pipeline.evolve import Evolver
 from qtrajfw.pipeline.population import Population, population_of
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
-from qtrajfw.record.record import Record
+from qtrajfw.record.record import MEDIUM_COLLISION, Record
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ class Setup:
         propagator, provenance = _real_propagator(settings, workers)
         population = population_of(settings, propagator)
         problem = _checked_problem(settings, population, workers.local_cores())
+        announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
+        provenance |= _medium_collision(population.ensemble, settings.conditions.collision)
         resolved = settings.config.changed({"paths": population.requested})
         return cls(
             resolved,
@@ -114,10 +119,21 @@ def _real_propagator(settings: Settings, workers: Workers) -> tuple[Propagator, 
     return registry.create("propagator", substitute.name), provenance
 
 
+def _medium_collision(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
+    if ensemble.collision and not collision.is_labelled(ensemble.collision):
+        warn(
+            f"the medium is of {ensemble.collision}, and this run's collision is "
+            f"{collision.label} with A = {collision.A}: it is compared with no data. Choose the "
+            "medium's collision, or give hydro output for yours with medium=tabulated"
+        )
+    return {MEDIUM_COLLISION: ensemble.collision or ""}
+
+
 def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:
     paths, histories = population.pilot()
     require_cuts_apply(settings.analysis.cuts, paths, population.ensemble.points[0].b >= 0)
     pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
-    check_validity(settings.dynamics, pilot)
     starts = settings.initial.starts(settings.dynamics.pair)
-    return Problem(settings.dynamics, starts, pilot, sum(population.sizes), cores)
+    problem = Problem(settings.dynamics, starts, pilot, sum(population.sizes), cores)
+    check_validity(settings.dynamics, pilot)
+    return problem

@@ -1,13 +1,12 @@
-"""Warns where the model or the lattice no longer holds, and refuses what could never end."""
+"""Warns where the model or the lattice no longer holds."""
 
 import numpy as np
 
-from qtrajfw.errors import InputError, warn
+from qtrajfw.errors import warn
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
-from qtrajfw.physics.units import HBARC, HOTTEST
+from qtrajfw.physics.pair import is_bottom
 
-_LONGEST_LIFE = 1000.0  # fm
 _LARGEST_PI_T_A0 = 1.4  # 0.66 GeV for bottomonium: the paper's medium starts at 0.63
 _SMALLEST_BOX, _COARSEST_SPACING = 25.0, 0.2  # Bohr radii
 _LONGEST_STEP = 0.02  # in units of 1 / E
@@ -15,18 +14,13 @@ _LONGEST_STEP = 0.02  # in units of 1 / E
 
 def check_validity(dynamics: Dynamics, pilot: Exposure) -> None:
     pair, lattice = dynamics.pair, dynamics.pair.lattice
-    if (life := pilot.last.max(initial=0) * HBARC) > _LONGEST_LIFE:
-        raise InputError(
-            f"the medium stays above T_f for {life:.3g} fm, and the limit is {_LONGEST_LIFE:g}: "
-            "check T_f and the medium's settings"
+    if not is_bottom(pair.mass):
+        warn(
+            f"mass={pair.mass:g} GeV is not a bottom quark's. The result is compared with no "
+            "Upsilon data. feeddown=pdg and the names of the chi_b are bottomonium's: give "
+            "feeddown=none, or your own table"
         )
-    if pilot.peak > HOTTEST:
-        raise InputError(f"the medium reaches T = {pilot.peak:g}: temperatures must be in GeV")
-    kappa = dynamics.kappa(np.geomspace(pilot.T_f, pilot.peak, 50))
-    if not (np.isfinite(kappa) & (kappa >= 0)).all():
-        raise InputError(f"kappa is negative or not finite between T_f and {pilot.peak:.3g} GeV")
-
-    if life == 0:
+    if not pilot.last.any():
         warn("the medium is never above T_f after tau_med: nothing is suppressed")
     elif pilot.T_f < (lowest := dynamics.order.lowest_valid_temperature(pair)):
         warn(

@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from qtrajfw.record.record import MEDIUM_COLLISION
+
 # Each key that has been added since, with the value that its absence stands for
 ADDED_KEYS = {"sampling.method": "random"}
 
@@ -16,6 +18,12 @@ def completed_config(config: Mapping[str, Any]) -> dict[str, Any]:
         if isinstance(own := completed.get(section), Mapping) and name not in own:
             completed[section] = {**own, name: value}
     return completed
+
+
+def medium_collision(config: Mapping[str, Any], provenance: Mapping[str, str]) -> str:
+    """Before results held it, the bundled medium was of one collision."""
+    was_bundled = config["medium"]["name"] == "ahydro" and "source" not in provenance
+    return provenance.get(MEDIUM_COLLISION, "PbPb 5.02 TeV" * was_bundled)
 
 
 def y_max_of(config: Mapping[str, Any]) -> float:

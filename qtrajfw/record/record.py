@@ -14,6 +14,7 @@ from qtrajfw.interfaces.evolution import Timeline
 from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.replicas import Replicas
 
+MEDIUM_COLLISION = "medium_collision"  # in `provenance`; empty if the medium does not know its own
 PER_PATH = ("point", "seed", "scramble", "survival", "no_jumps", "covariance", "truncation")
 
 

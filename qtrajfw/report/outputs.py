@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import yaml
 
-from qtrajfw.figures.run import RunFigures
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.executor import Workers
@@ -31,7 +30,7 @@ def write_outputs(
     files = [write_text(directory / CONFIG_FILE, config)]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
     if presentation.figures:
-        figures = RunFigures.of(record, tables, presentation.sets, presentation.title.of(record))
+        figures = presentation.run_figures(record, tables)
         tasks = [directory.absolute() / name for name in figures.names()]
         # Workers draw if they are on this machine, and have been started for many points.
         if workers and workers.local_cores() > 1 and record.has_geometry:

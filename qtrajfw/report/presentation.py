@@ -2,35 +2,55 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from qtrajfw.figures.run import RunFigures
 from qtrajfw.files.rows import Row
+from qtrajfw.geometry.glauber import Collision
 from qtrajfw.measurements.comparison import comparison_tables
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.observables.analysis import Analysis
 from qtrajfw.observables.tables import all_tables
+from qtrajfw.record.earlier import medium_collision
 from qtrajfw.record.record import Record
 
 
 class Title(NamedTuple):
-    collision: str
+    collision: Collision
     model: str
 
     def of(self, record: Record) -> str:
-        own = f"{self.collision}, {self.model}" if record.has_geometry else self.model
-        return record.provenance.get("source", own)
+        made_for, place = medium_collision(record.config, record.provenance), self.collision.label
+        if made_for and not self.collision.is_labelled(made_for):
+            place = f"{made_for} medium in another geometry"
+        return record.provenance.get(
+            "source", f"{place}, {self.model}" if record.has_geometry else self.model
+        )
 
 
 @dataclass(frozen=True)
 class Presentation:
-    """Of the data `sets`, the `counted` ones make the total chi-squared."""
+    """Of the data `sets`, the `counted` ones make the total chi-squared. The states are
+    `upsilons`, unless the quark is another."""
 
     analysis: Analysis
     sets: Sequence[DataSet]
     counted: Sequence[DataSet]
     figures: bool
     title: Title
+    upsilons: bool
+
+    def in_medium(self, made_for: str) -> "Presentation":
+        """The medium of another collision is set beside no data."""
+        is_own = not made_for or self.title.collision.is_labelled(made_for)
+        return self if is_own else replace(self, sets=[], counted=[])
+
+    def run_figures(self, record: Record, tables: Mapping[str, list[Row]]) -> RunFigures:
+        title = self.title.of(record)
+        return RunFigures(
+            tables, self.sets, record.timeline, record.has_geometry, title, self.upsilons
+        )
 
     def tables(self, record: Record) -> dict[str, list[Row]]:
         comparison = comparison_tables(record, self.sets, self.analysis.weighting)

@@ -20,6 +20,7 @@ from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.pipeline.setup import Setup
+from qtrajfw.record.record import MEDIUM_COLLISION
 from qtrajfw.record.store import RESULT_FILE
 from qtrajfw.studies.fit_figures import draw_best, draw_regions
 from qtrajfw.studies.likelihood import Scan, problem_at
@@ -121,6 +122,9 @@ def _scanned(
 
 def _covered(setup: Setup, sets: Sequence[DataSet]) -> list[DataSet]:
     """The sets that these paths can predict, found before any evolution."""
+    made_for = setup.provenance[MEDIUM_COLLISION]
+    if made_for and not setup.settings.conditions.collision.is_labelled(made_for):
+        raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
     result, covered = setup.unevolved(), []
     for one in sets:
         if predict(result, one, setup.settings.analysis.weighting).data.points:

@@ -13,9 +13,9 @@ from qtrajfw.errors import InputError, require_choice, say
 from qtrajfw.figures.canvas import canvas, figure_files
 from qtrajfw.figures.panels import Series, draw_row
 from qtrajfw.files.rows import Row, write_csv
-from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.pipeline.run import execute
+from qtrajfw.report.presentation import Presentation
 from qtrajfw.studies.parent import parent_record
 from qtrajfw.studies.widths import draw_widths
 
@@ -69,9 +69,9 @@ def paper(changes: Changes, directory: Path, numbers: Sequence[int]) -> dict[int
     for number in numbers:
         require_choice("figure", str(number), map(str, NUMBERS))
     request, drawn = Request.of(changes), {}
-    pair, sets = request.settings().dynamics.pair, request.presentation().sets
+    pair, presentation = request.settings().dynamics.pair, request.presentation()
     with parent_record(request.tracker(), "paper", {"overrides": changes.text()}) as parent:
-        runs = _Runs(directory / "runs", changes, sets, parent.identifier)
+        runs = _Runs(directory / "runs", changes, presentation, parent.identifier)
         for number in map(int, numbers):
             stem = directory / f"figure{number}"
             if number == 1:
@@ -89,9 +89,10 @@ class _Runs:
     """Does each run once. One that is finished in the directory is read, and not evolved again."""
 
     def __init__(
-        self, directory: Path, changes: Changes, sets: Sequence[DataSet], parent: str | None
+        self, directory: Path, changes: Changes, presentation: Presentation, parent: str | None
     ) -> None:
-        self._directory, self._changes, self.sets, self._parent = directory, changes, sets, parent
+        self._directory, self._changes, self._parent = directory, changes, parent
+        self.presentation = presentation
         self._tables: dict[tuple[str, ...], Mapping[str, list[Row]]] = {}
 
     def rows(self, table: str, preset: str, centre: Sequence[str], *variation: str) -> list[Row]:
@@ -106,6 +107,7 @@ class _Runs:
             if not run.record.has_geometry or table not in run.outputs.tables:
                 raise InputError(f"these overrides leave no {table} to draw against the geometry")
             self._tables[key] = run.outputs.tables
+            self.presentation = run.presentation  # it knows the medium
         return self._tables[key][table]
 
 
@@ -131,7 +133,8 @@ def _draw(
                             )
                 own = row[index * len(states) : (index + 1) * len(states)]
                 observable, _, axis = table.partition("_")
-                draw_row(own, observable, axis or "npart", states, series, runs.sets)
+                beside = runs.presentation.sets, runs.presentation.upsilons
+                draw_row(own, observable, axis or "npart", states, series, *beside)
                 own[0].set_title(f"band: {', '.join(_BANDS[band])}", loc="left")
                 if index:
                     own[0].set_ylabel("")

@@ -72,7 +72,7 @@ def run_job(request: Request, sweep_directory: Path, number: int) -> float | Non
             _name_the_objective(run)
     except Exception as error:
         if not isinstance(error, EXPECTED_ERRORS):
-            traceback.print_exc()
+            say(traceback.format_exc())
         say(f"Job {number} failed: {describe(error)}")
         note(describe(error))
         return math.inf

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from qtrajfw.config.presentation import analysis_of, presentation_of
+from qtrajfw.config.presentation import analysis_of, presentation_for
+from qtrajfw.errors import collected_warnings
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
+from qtrajfw.report.presentation import Presentation
 from qtrajfw.studies.parent import Parent
 
 JOB_NOTES = "jobs"
@@ -61,7 +63,7 @@ def summarise(summary: Summary, parent: Parent, with_bands: bool) -> None:
         return
     keys = dict.fromkeys(key for job in jobs for key in job.assigned)
     summary.varied = [key for key in keys if len({job.assigned.get(key) for job in jobs}) > 1]
-    finished, record = [], None
+    finished, record, shown = [], None, []
     for job in jobs:
         varied = summary.varied_in(job)
         row: Row = {"job": job.number, **varied, "status": "failed" if job.error else "finished"}
@@ -69,6 +71,9 @@ def summarise(summary: Summary, parent: Parent, with_bands: bool) -> None:
             record = read_record(Path(job.directory))
             tables = all_tables(record, analysis_of(record.config))
             finished.append((varied, tables))
+            if with_bands:
+                with collected_warnings(quietly=True):  # the job has given them
+                    shown.append(presentation_for(record))
             row |= {"propagator_used": record.provenance["propagator"], **_totals(tables)}
         summary.overview.append(row | {"message": job.error, "chi2": job.chi2})
 
@@ -78,7 +83,7 @@ def summarise(summary: Summary, parent: Parent, with_bands: bool) -> None:
         if rows := [varied | row for varied, tables in finished for row in tables.get(name, [])]:
             parent.files.append(write_csv(directory / f"sweep_{name}.csv", rows))
     if record is not None and with_bands:
-        parent.files += _figures(directory, finished, record)
+        parent.files += _figures(directory, finished, record, shown)
 
 
 def _totals(tables: Mapping[str, list[Row]]) -> Row:
@@ -89,13 +94,16 @@ def _totals(tables: Mapping[str, list[Row]]) -> Row:
 
 
 def _figures(
-    directory: Path, finished: list[tuple[dict[str, str], dict[str, list[Row]]]], example: Record
+    directory: Path,
+    finished: list[tuple[dict[str, str], dict[str, list[Row]]]],
+    example: Record,
+    shown: list[Presentation],
 ) -> list[Path]:
-    if not (presentation := presentation_of(example.config)).figures:
+    if not shown[-1].figures:
         return []
     from qtrajfw.figures.sweep import JobTables, draw_sweep
 
     has_curves = example.has_geometry and example.feeddown is not None
-    return draw_sweep(
-        directory, [JobTables(*one) for one in finished], has_curves, presentation.sets
-    )
+    sets = [data for data in shown[-1].sets if all(data in one.sets for one in shown)]
+    upsilons = all(one.upsilons for one in shown)
+    return draw_sweep(directory, [JobTables(*one) for one in finished], has_curves, sets, upsilons)

@@ -11,7 +11,7 @@ from qtrajfw.files.rows import Row
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.kappa import ConstantKappa
-from qtrajfw.physics.pair import Color, Pair
+from qtrajfw.physics.pair import Color, Pair, is_bottom
 
 _TEMPERATURES = np.linspace(0.158, 0.6, 111)  # GeV
 _LABELS = ("leading order", "up to E/T", "up to (E/T)\N{SUPERSCRIPT TWO}")
@@ -31,7 +31,11 @@ def draw_widths(stem: Path, pair: Pair) -> list[Row]:
             for ratio, label, dashes in zip(ratios, _LABELS, (":", "--", "-"), strict=True):
                 panel.plot(1000 * T, ratio, ls=dashes, label=label)
             panel.axvspan(1000 * T[0], 1000 * order.lowest_valid_temperature(pair), color="0.88")
-            panel.set(xlabel="T [MeV]", xlim=1000 * T[[0, -1]], title=state_label(state))
+            panel.set(
+                xlabel="T [MeV]",
+                xlim=1000 * T[[0, -1]],
+                title=state_label(state, is_bottom(pair.mass)),
+            )
             rows += [
                 {"state": state, "T": at, "first_order": first, "second_order": second}
                 for at, first, second in zip(T, *ratios[1:], strict=True)

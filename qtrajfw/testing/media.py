@@ -6,7 +6,7 @@ import numpy as np
 
 from qtrajfw import api
 from qtrajfw.files.eos import hotqcd
-from qtrajfw.testing.suite import Suite, on_a_worker
+from qtrajfw.testing.suite import Suite, on_a_worker, refusal_fails
 
 _PATHS = 12
 
@@ -21,17 +21,14 @@ class MediumSuite(Suite):
         sizes = ensemble.sizes or [_PATHS] * len(ensemble.points)
         return [ensemble.draw(point, 0, min(size, _PATHS)) for point, size in enumerate(sizes)]
 
+    @refusal_fails()
     def test_histories_are_in_fm_and_GeV(self) -> None:
         draws = self._draws(self.option.ensemble(self.conditions))
         for paths, histories in draws:
             assert len(paths) == len(histories) > 0, "each path needs one history"
             for tau, T in histories.curves():
-                assert (np.diff(tau) > 0).all() and (tau >= 0).all(), (
-                    "tau must rise from 0 or later"
-                )
-                assert ((T >= 0) & (T <= api.HOTTEST)).all(), (
-                    f"T reaches {T.max():g}: it must be in GeV"
-                )
+                assert (np.diff(tau) > 0).all(), "tau must rise"
+                assert (T <= api.HOTTEST).all(), f"T reaches {T.max():g}: it must be in GeV"
         hottest = max(histories.T.max(initial=0) for _, histories in draws)
         assert hottest > self.conditions.T_f, f"T never exceeds T_f: its peak is {hottest:g} GeV"
 

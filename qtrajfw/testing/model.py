@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from qtrajfw import api
-from qtrajfw.testing.suite import Suite
+from qtrajfw.testing.suite import Suite, refusal_fails
 
 _TEMPERATURES = np.array([0.19, 0.3, 0.6])
 _SECTORS = [api.Sector(*one) for one in product(api.Color, range(4))]
@@ -113,6 +113,7 @@ class InitialConditionSuite(Suite):
 class FeedDownSuite(Suite):
     interface = api.FeedDown
 
+    @refusal_fails()
     def test_decays_are_physical(self) -> None:
         decays, size = self.option.decays(), len(api.OBSERVED_STATES)
         assert decays.branching.shape == (size, size) and decays.observed.shape == (size,)

@@ -2,9 +2,13 @@
 
 import dataclasses
 import pickle
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, ClassVar
 
 import cloudpickle
+
+from qtrajfw.errors import InputError
 
 
 class Suite:
@@ -23,6 +27,15 @@ class Suite:
 
     def test_travels_to_a_worker(self) -> None:
         assert type(on_a_worker(self.option)).__name__ == type(self.option).__name__
+
+
+@contextmanager
+def refusal_fails() -> Iterator[None]:
+    """For faults that the core's own types already refuse."""
+    try:
+        yield
+    except InputError as error:
+        raise AssertionError(str(error)) from None
 
 
 def on_a_worker(value: Any) -> Any:

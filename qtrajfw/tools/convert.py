@@ -49,6 +49,8 @@ def _write(table: Table, target: Path) -> None:
             file.create_dataset(name, data=getattr(table, name), fletcher32=True)
         if table.b is not None:
             file["b"] = table.b
+        if table.collision is not None:
+            file.attrs["collision"] = table.collision
         filters = {"compression": "gzip", "shuffle": True, "fletcher32": True}
         T = file.create_dataset(
             "T", table.T.shape, np.float32, chunks=(1, *table.T.shape[1:]), **filters

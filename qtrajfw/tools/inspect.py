@@ -44,7 +44,8 @@ def _show_tables(tables: Mapping[Path, Table], T_f: float, axes: Any) -> None:
     for source, table in tables.items():
         peak = table.unit * table.T.max(axis=(1, 2, 3)).astype(float)
         b = "b not stated" if table.b is None else f"b = {table.b:g} fm"
-        print(f"{source}: {b}" + ", boost-invariant" * (len(table.eta) == 1))
+        made_for = f"{table.collision}, " if table.collision else ""
+        print(f"{source}: {made_for}{b}" + ", boost-invariant" * (len(table.eta) == 1))
         for name, unit in (("tau", " fm"), ("x", " fm"), ("y", " fm"), ("eta", "")):
             axis = getattr(table, name)
             print(f"  {name:<4}{len(axis):>5} points from {axis[0]:g} to {axis[-1]:g}{unit}")

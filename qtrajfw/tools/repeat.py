@@ -28,12 +28,18 @@ def run(arguments: Namespace) -> None:
     terminal.print_summary(execute(request).record, request.directory)
 
 
+def _fetched(identifier: str, changes: Changes, folder: Path) -> Path:
+    try:
+        return Request.of(changes.only("tracking")).tracker().fetch(identifier, CONFIG_FILE, folder)
+    except NotImplementedError:  # the repeat goes to a tracker that keeps no files
+        return Request.of(Changes()).tracker().fetch(identifier, CONFIG_FILE, folder)
+
+
 def _stored_config(source: str, changes: Changes) -> dict[str, Any]:
     path = Path(source)
     with tempfile.TemporaryDirectory() as folder:
         if not path.exists():
-            tracker = Request.of(changes.only("tracking")).tracker()
-            path = tracker.fetch(source, CONFIG_FILE, Path(folder))
+            path = _fetched(source, changes, Path(folder))
         path = path / CONFIG_FILE if path.is_dir() else path
         config = parse_yaml(str(path), read_text(path, "yaml"))
     if not isinstance(config, dict) or not {*GROUPS, "data.files"} <= flatten(config).keys():

@@ -5,16 +5,20 @@ import re
 import shlex
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
 
+import absurd
 import qtrajfw
 import samples
 from qtrajfw import api, registry, testing
 from qtrajfw.config import manual
+from qtrajfw.config.changes import Changes
 from qtrajfw.config.compose import compose
 from qtrajfw.config.identity import flatten
+from qtrajfw.config.request import Request
 from qtrajfw.config.search import GROUPS, defaults_of
 from support import ROOT, cli, install
 
@@ -92,3 +96,22 @@ def test_every_setting_is_described():
     for option in registry.catalogue().options:
         own = {one.key.split(".")[1] for one in manual.option_settings(option)}
         assert own == set(defaults_of(option.cls)), option
+
+
+def test_every_number_has_the_range_that_is_stated():
+    text = (DOCS / "configuration.md").read_text(encoding="utf-8").partition("## Ranges")[2]
+    stated = {
+        (key, owner): (float(low), float(high))
+        for keys, owner, low, high in re.findall(
+            r"\| (`.*?`)(?: of `(\w+)`)? \| (?:above )?(\S+) \| (\S+) \|", text
+        )
+        for key in re.findall(r"`(.*?)`", keys)
+    }
+    request_of = cache(lambda option: Request.of(Changes.of(option)))
+    for option, key in absurd.numeric_settings():
+        if not key.startswith((*absurd.LISTS, "medium.grid")):
+            owner = option[0].partition("=")[2] if option else ""
+            low, high = stated.get((key, owner)) or stated[key, ""]
+            for value in (low - 1 if low == int(low) else 0.9 * low, high + 1 + int(high / 100)):
+                with pytest.raises(api.InputError, match=key):
+                    request_of(option).changed({key: int(value) if value > 1 else value}).settings()

@@ -3,11 +3,16 @@ import subprocess
 import sys
 from pathlib import Path
 
+import hydra
 import numpy as np
 import pytest
 import yaml
 
 import qtrajfw
+import samples
+from qtrajfw import api
+from qtrajfw.config import sweeps
+from qtrajfw.config.compose import session
 from servers import mlflow_server
 from support import QUIET, cli, column, free_port, rows_of, tracked_runs
 
@@ -130,3 +135,44 @@ def test_a_sweep_that_cannot_open_fails():
     assert "no value to sweep over" in cli("-m", "gamma=range(0,-3,0.5)", *QUIET, expect=2).stderr
     Path("file").touch()
     cli("-m", "gamma=0,1", *TINY, "tracking=none", "hydra.sweep.dir=file/out", expect=1)
+
+
+def test_under_chdir_paths_mean_the_launch_folder_and_failures_count():
+    samples.write("history.csv", "tau,T\n0.6,0.3\n0.7,0.3\n")
+    words = ("medium=histories", "medium.path=history.csv", "hydra.job.chdir=true", *QUIET)
+    done = cli(
+        "-m", "kappa=uper,1", "gamma=range(-0.3,0.1,0.1)", *words, "hydra.sweep.dir=out", expect=2
+    )
+    rows = rows_of("out/sweep.csv")
+    assert [row["status"] for row in rows[3:5]] == ["failed", "finished"]
+    assert [row["gamma"] for row in rows[:4]] == ["-0.3", "-0.2", "-0.1", "0.0"]
+    assert "kappa=1 gamma=0.0 " in done.stderr and "e-17" not in done.stdout + done.stderr
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chdir", ["true", "false"])
+def test_a_glob_on_joblib_has_its_summary_and_one_store(chdir):
+    words = (
+        "-m",
+        "order=glob(*)",
+        "kappa=uper,1",
+        "hydra/launcher=joblib",
+        f"hydra.job.chdir={chdir}",
+    )
+    cli(*words, *TINY, "hydra.sweep.dir=out", expect=2)
+    assert [row["status"] for row in rows_of("out/sweep.csv")] == ["failed", "finished"] * 2
+    assert len(check_family()[1]) == 4 and list(Path().rglob("mlflow.db")) == [Path("mlflow.db")]
+
+
+def test_the_sweepers_own_params_share_the_cores_too(monkeypatch):
+    monkeypatch.setattr(sweeps, "allotted_cores", lambda: 12)
+    words = ["hydra/launcher=joblib", "tracking=none"]
+    with session(words):
+        config = hydra.compose("config", words, return_hydra_config=True)
+        config.hydra.sweeper.params = {"gamma": "range(3)"}
+        assert sweeps.plan_of_multirun(config).cores == 4
+
+
+def test_a_sweep_of_a_billion_jobs_is_refused():
+    with pytest.raises(api.InputError, match="at most 100000 jobs"):
+        qtrajfw.sweep(["seed=range(1000000000)"])

@@ -15,6 +15,7 @@ from qtrajfw.api import (
 )
 from qtrajfw_evolutions.full.solver import FullSolver, Rung
 from qtrajfw_evolutions.full.training import Trainer
+from qtrajfw_evolutions.heff import NoJumpEvolution
 
 _LARGEST_COEFFICIENT = 1000
 
@@ -34,16 +35,19 @@ class FullEvolution(Evolution):
 
     def __post_init__(self) -> None:
         if self.target_error is not None:
-            require_number("evolution.target_error", self.target_error, above=0)
+            require_number("evolution.target_error", self.target_error, at_least=1e-8, at_most=100)
         require_number("evolution.tolerance", self.tolerance, at_least=1e-4, at_most=0.1)
         require_number("evolution.directions", self.directions, at_least=2, at_most=256)
         require_number("evolution.refinements", self.refinements, at_least=0, at_most=3)
-        require_number("evolution.cache_gb", self.cache_gb, at_least=0)
+        require_number("evolution.cache_gb", self.cache_gb, at_least=0, at_most=1e6)
         _require_range("evolution.kappa_range", self.kappa_range, 0)
         _require_range("evolution.gamma_range", self.gamma_range, -_LARGEST_COEFFICIENT)
 
     def error_goal(self) -> float | None:
         return self.target_error
+
+    def core_seconds(self, problem: Problem, propagator: Propagator) -> float | None:
+        return NoJumpEvolution().core_seconds(problem, propagator)  # the least that it takes
 
     def shared_over(
         self, kappa: tuple[float, float] | None, gamma: tuple[float, float] | None

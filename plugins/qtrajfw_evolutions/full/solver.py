@@ -53,7 +53,7 @@ class FullSolver(Solver):
     ) -> None:
         self.batch_paths = propagator.batch_paths
         self._paths, self._tolerance, self._rungs = problem.paths, tolerance, rungs
-        self._pair = problem.dynamics.pair
+        self._pair, self._T_f = problem.dynamics.pair, problem.pilot.T_f
         self._no_jumps = propagator.no_jump_solver(problem)
         self._has_jumps = rungs[-1].trainer.has_jumps()
         if self._has_jumps and problem.pilot.last.any():
@@ -74,6 +74,8 @@ class FullSolver(Solver):
 
     @_quietly
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:
+        if exposure.T_f != self._T_f:
+            raise InputError(f"the model is trained for T_f={self._T_f:g}, not {exposure.T_f:g}")
         no_jumps = self._no_jumps(exposure)
         gains = Gains(no_jumps, self._tolerance)
         rungs = [Rung(trainer.covering(exposure), grade) for trainer, grade in self._rungs]

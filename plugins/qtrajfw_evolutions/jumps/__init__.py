@@ -23,15 +23,15 @@ class JumpEvolution(Evolution):
 
     def __post_init__(self) -> None:
         if self.trajectories is not None:
-            require_number("evolution.trajectories", self.trajectories, at_least=1, at_most=1e9)
+            require_number("evolution.trajectories", self.trajectories, at_least=1, at_most=1e8)
         if self.target_error is not None:
-            require_number("evolution.target_error", self.target_error, above=0)
+            require_number("evolution.target_error", self.target_error, at_least=1e-8, at_most=100)
         if self.timeline_trajectories is not None:
             require_number(
                 "evolution.timeline_trajectories",
                 self.timeline_trajectories,
                 at_least=0,
-                at_most=1e8,
+                at_most=1e6,
             )
 
     def default_paths(self, propagator: Propagator) -> int:
@@ -43,10 +43,18 @@ class JumpEvolution(Evolution):
         return self.target_error
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        return JumpSolver(problem, propagator, *self._counts(problem, propagator))
+
+    def core_seconds(self, problem: Problem, propagator: Propagator) -> float | None:
+        trees = problem.paths * self._counts(problem, propagator)[0]
+        return (each := propagator.core_seconds(problem)) and each * _COST_OF_A_TREE * trees
+
+    def _counts(self, problem: Problem, propagator: Propagator) -> tuple[int, int]:
+        """The trees for each path, and the plain trajectories of a timeline."""
         affordable = propagator.default_paths // (3 * _COST_OF_A_TREE * problem.paths)
         fewest = 2 if problem.paths < _FEWEST_PATHS else 1
         trajectories = self.trajectories or int(np.clip(affordable, fewest, _MOST_TRAJECTORIES))
         plain = self.timeline_trajectories
         if plain is None:
             plain = min(propagator.default_paths // 24, _MOST_PLAIN_TRAJECTORIES)
-        return JumpSolver(problem, propagator, trajectories, plain)
+        return trajectories, plain

@@ -11,9 +11,11 @@ from qtrajfw.api import (
     Floats,
     Ints,
     LatticeStepper,
+    Problem,
     Propagator,
     Waves,
 )
+from qtrajfw_propagators.cost import lattice_seconds
 from qtrajfw_propagators.cpu.layout import lay_out
 from qtrajfw_propagators.packing import Packer
 
@@ -27,6 +29,9 @@ class CpuPropagator(Propagator):
 
     def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
         return CpuStepper(dynamics)
+
+    def core_seconds(self, problem: Problem) -> float:
+        return lattice_seconds(problem, 2e-9)
 
 
 class CpuStepper(LatticeStepper):

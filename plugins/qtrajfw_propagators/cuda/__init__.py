@@ -17,7 +17,7 @@ class CupyPropagator(Propagator):
     batch_paths = 10_000
 
     def __post_init__(self) -> None:
-        require_number("propagator.device", self.device, at_least=0)
+        require_number("propagator.device", self.device, at_least=0, at_most=1023)
 
     def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
         return CudaStepper(dynamics, self.device)

@@ -3,7 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from qtrajfw.api import Dynamics, Exposure, Floats, LatticeStepper, Problem, Propagator, Stepper
+from qtrajfw.api import (
+    Dynamics,
+    Eigenbasis,
+    Exposure,
+    Floats,
+    LatticeStepper,
+    Problem,
+    Propagator,
+    Stepper,
+)
 from qtrajfw_propagators.cpu import CpuPropagator
 from qtrajfw_propagators.spectral.convergence import converged_stepper, converged_survival
 
@@ -23,3 +32,8 @@ class SpectralPropagator(Propagator):
 
     def no_jump_solver(self, problem: Problem) -> Callable[[Exposure], Floats]:
         return converged_survival(problem)
+
+    def core_seconds(self, problem: Problem) -> float:
+        states = Eigenbasis.natural_size(problem.dynamics.pair)
+        time = (problem.pilot.last - problem.pilot.first).mean()
+        return float(1e-9 * min(states, problem.dynamics.pair.lattice.points) ** 2 * time)

@@ -12,6 +12,7 @@ from qtrajfw.api import (
     Eigenbasis,
     Exposure,
     Floats,
+    InputError,
     Operator,
     Sector,
     Stepper,
@@ -34,7 +35,16 @@ class SpectralStepper(Stepper):
             self._tables[sector] = EigenTable(self._basis, sector, self._T_f, self._pace)
         return self._tables[sector]
 
+    def require_fit(self, exposure: Exposure) -> None:
+        """The tables count their temperatures from T_f."""
+        if exposure.T_f != self._T_f:
+            raise InputError(
+                f"these paths have T_f={exposure.T_f:g}, and the problem's pilot has {self._T_f:g}"
+            )
+        self.dynamics.require_sound(exposure)
+
     def advance(self, waves: Waves, exposure: Exposure, stop: Floats) -> Waves:
+        self.require_fit(exposure)
         advanced = np.empty_like(waves.u)
         for sector, rows in waves.by_sector():
             u = waves.u[rows]

@@ -67,6 +67,7 @@ class SpectralSurvival:
     def __init__(self, problem: Problem, resolution: Resolution) -> None:
         self._pace = resolution.pace
         stepper = SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
+        self._require_fit = stepper.require_fit
         singlets = [start for start in problem.starts if start.sector.color == Color.SINGLET]
         self._runs = [run for start in singlets if len((run := _Run(stepper, start)).states)]
 
@@ -79,6 +80,7 @@ class SpectralSurvival:
                 model.matrices(panel)  # once here, and not on each worker
 
     def __call__(self, exposure: Exposure) -> Floats:
+        self._require_fit(exposure)
         survival = np.zeros((len(exposure), len(STATES)))
         for run in self._runs:
             survival[:, run.states] += run.untouched
