@@ -48,7 +48,10 @@ def places_of(header: list[str], columns: Sequence[Column]) -> dict[str, list[tu
 
 def _fitting(cell: str, columns: Sequence[Column]) -> dict[str, str]:
     units = {c.name: unit for c in columns if (unit := _unit_if_named(cell, c)) is not None}
-    return {name: unit for name, unit in units.items() if cell.startswith(name)} or units
+    if len(units) < 2:
+        return units
+    by_unit = {c.name: unit for c in columns if (unit := units.get(c.name)) and c.factor(unit)}
+    return by_unit or {name: unit for name, unit in units.items() if cell.startswith(name)} or units
 
 
 def _unit_if_named(cell: str, column: Column) -> str | None:

@@ -48,7 +48,10 @@ def _data_set(block: Block, stated: Description, is_alone: bool) -> DataSet:
     qualifiers.warn_of_the_rest([one.axis for one in variables])
 
     scale, points, shared = _scale(block, heading), [], 0.0
-    for entry in (entry for entry in block.entries if entry.value.strip() not in ("", "-")):
+    for entry in (entry for entry in block.entries if entry.value.strip() != "-"):
+        if not entry.value.strip():
+            warn(f"{entry.where}: the point has no value, and is left out")
+            continue
         value = parse_number(entry.value.strip().removeprefix("<"), entry.where)
         errors = errors_of(entry, value, block.where)
         is_limit = heading.is_limit or entry.value.strip().startswith("<")

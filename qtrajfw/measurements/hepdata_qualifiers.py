@@ -39,6 +39,7 @@ _GLOBAL = re.compile(
     r"(?<![a-z])(?:global|normali[sz]ation)(?![a-z]).*(?:unc|err|sys)|^global$"
     r"|(?:unc|err|sys).*(?<![a-z])(?:global|normali[sz]ation)(?![a-z])"
 )
+_ENERGY_IN_PROSE = re.compile(rf"(?:sqrt[^=]{{0,12}}=|collisions at)\s*({NUMBER}\s*[gt]ev)")
 _NO_CUT = ("inclusive", "integrated", "all", "mb", "minbias", "minimumbias")
 _CUTS_IN_PROSE = {
     "centrality": r"\d\s*%?\s*(?:-+|to)\s*\d+\s*%",
@@ -61,14 +62,16 @@ class Qualifiers:
             self._add_cut(block.dependent, heading.centrality, Variable("centrality", ""))
 
     def description(self) -> Description:
-        keywords = self._block.context.keywords
+        keywords, prose = self._block.context.keywords, self._block.context.description
         reactions = list(filter(None, map(reaction_in, keywords.get("reactions", ()))))
+        beams = [one for one, _ in reactions] or [
+            one
+            for text in keywords.get("reactions", ())
+            for one in nuclei_in(text) or [system_in(text)]
+            if one
+        ]
         listed = [*keywords.get("cmenergies", ()), *keywords.get("energies", ())]
-        prose = self._block.context.description
-        told = re.findall(
-            rf"({NUMBER})\s*([gt]ev)(?!\s*/)",
-            " ".join(re.findall(r"(?:sqrt|\bat\b)[^<>]{0,30}", spoken(prose))),
-        )
+        told = map(_energy, _ENERGY_IN_PROSE.findall(spoken(prose)))
         state = self._state([made for _, made in reactions])
         return Description(
             observable=self._heading.observable,
@@ -77,12 +80,10 @@ class Qualifiers:
                 "system",
                 [self._heading.system],
                 _without_reference(self._systems),
-                _without_reference([beams for beams, _ in reactions]),
-                nuclei_in(prose),
+                _without_reference(beams),
+                _if_one(nuclei_in(prose)),
             ),
-            sqrt_s=self._first(
-                "sqrt_s", self._energies, map(_energy, listed), map(_energy, map("".join, told))
-            ),
+            sqrt_s=self._first("sqrt_s", self._energies, map(_energy, listed), _if_one(set(told))),
             cuts="; ".join(self._cuts),
             global_rel=self._normalisation(self._stated.state or state),
         )
@@ -196,6 +197,11 @@ class Qualifiers:
         return Undescribed(
             f"{self._block.where}: cannot read {wanted} from {name} = {value!r}. {advice(key)}"
         )
+
+
+def _if_one(facts: set[Fact]) -> set[Fact]:
+    """A description may mention other measurements."""
+    return facts if len(facts) == 1 else set()
 
 
 def _without_reference(systems: Sequence[str]) -> Sequence[str]:

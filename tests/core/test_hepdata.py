@@ -242,11 +242,12 @@ def test_the_converters_other_forms(options):
     ("table", "message"),
     [
         ({"reactions": ["Au+Au --> Y(1S) + X"], "cmenergies": [5020]}, "left out"),
+        ({"reactions": ["Au+Au", "p+p"], "description": "Y(1S)"}, "left out"),
         ({"reactions": ["P PB --> UPSI(1S) X"]}, "left out"),
         ({"reactions": ["PB PB --> UPSI(1S) X"], "cmenergies": [2760.0]}, "left out"),
         ({"description": r"Y(1S) in Pb-Pb at $\sqrt{s_{NN}} = 2.76$ TeV"}, "left out"),
         ({"description": "Y(1S) in Xe+Xe collisions"}, "left out"),
-        ({"description": "Y(1S) below 30 GeV"}, "system and sqrt_s.*assumed"),
+        ({"description": "Y(1S) at pT below 30 GeV"}, "system and sqrt_s.*assumed"),
         ({"reactions": ["P P --> Y(1S) X", "PB PB --> Y(1S) X"], "cmenergies": [5020]}, None),
     ],
 )

@@ -84,6 +84,7 @@ def test_units_and_tables_with_no_header(text):
         "# tau T\n# (1/GeV) (MeV)",
         "Cooling, with T in MeV and the time in 1/GeV\ntau T",
         "1/GeV MeV",
+        "T[1/GEV] T[MEV]",
     ],
 )
 def test_units_count_wherever_they_stand(top):

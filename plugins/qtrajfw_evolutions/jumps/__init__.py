@@ -8,6 +8,7 @@ from qtrajfw.api import Evolution, Problem, Propagator, Solver, require_number
 from qtrajfw_evolutions.jumps.solver import JumpSolver
 
 _COST_OF_A_TREE = 8  # in paths without jumps
+_SECONDS_TO_BRANCH = 0.015  # for each tree, whatever the propagator
 _FEWEST_PATHS = 12
 _MOST_TRAJECTORIES = 2048
 _MOST_PLAIN_TRAJECTORIES = 64
@@ -47,7 +48,9 @@ class JumpEvolution(Evolution):
 
     def core_seconds(self, problem: Problem, propagator: Propagator) -> float | None:
         trees = problem.paths * self._counts(problem, propagator)[0]
-        return (each := propagator.core_seconds(problem)) and each * _COST_OF_A_TREE * trees
+        return (each := propagator.core_seconds(problem)) and trees * (
+            each * _COST_OF_A_TREE + _SECONDS_TO_BRANCH
+        )
 
     def _counts(self, problem: Problem, propagator: Propagator) -> tuple[int, int]:
         """The trees for each path, and the plain trajectories of a timeline."""
