@@ -5,6 +5,7 @@ eos: null       # a table of e and T; null is HotQCD's fit
 T_unit: null    # GeV or MeV, where the eos table does not say
 classes: null   # [%] edges of the classes for which the tables stand
 average: false  # true: one history for each centrality, the mean T of its paths
+T_scale: 1.0    # multiplies the tables' temperatures
 grid:
   tau0: null    # [fm] the first time of MUSIC's headerless output; null: from its input file
   dtau: null    # [fm] the time between its frames

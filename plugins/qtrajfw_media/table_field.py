@@ -26,10 +26,10 @@ class TableField(Field):
         low = max(np.searchsorted(table.eta, -reach, side="right") - 1, 0)
         slab = slice(low, np.searchsorted(table.eta, reach) + 1)
         self._axes = (table.tau, table.x, table.y, table.eta[slab])
-        self._is_boost_invariant = len(table.eta) == 1
+        self.is_boost_invariant = len(table.eta) == 1
         self._T = np.ascontiguousarray(table.T[..., slab])
         rim = [self._T[-1], self._T[:, 0], self._T[:, -1], self._T[:, :, 0], self._T[:, :, -1]]
-        covers_rapidities = self._is_boost_invariant or reach <= min(-table.eta[0], table.eta[-1])
+        covers_rapidities = self.is_boost_invariant or reach <= min(-table.eta[0], table.eta[-1])
         hottest = table.unit * max(side.max() for side in rim)
         self._has_hot_rim = bool(hottest > self._T_f) or not covers_rapidities
         if self._T_f <= floor:
@@ -53,7 +53,7 @@ class TableField(Field):
         return self._has_hot_rim
 
     def temperature(self, tau: Floats, x: Floats, y: Floats, eta: Floats) -> Floats:
-        if self._is_boost_invariant:
+        if self.is_boost_invariant:
             eta = np.full(np.shape(eta), self._axes[3][0])
         place = (tau, x, y, eta)
         T = self._unit * _multilinear(self._T, list(map(_fractional_index, place, self._axes)))

@@ -1,11 +1,12 @@
 """Media from hydrodynamic tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from qtrajfw.api import (
+    Collision,
     Conditions,
     Field,
     FieldMedium,
@@ -17,6 +18,8 @@ from qtrajfw.api import (
 from qtrajfw_media.table_field import TableField
 
 _BUNDLED_TABLES = Path(__file__).with_name("tables")
+_BUNDLED = {"PbPb 5.02 TeV": "pbpb5020", "PbPb 2.76 TeV": "pbpb2760", "AuAu 0.2 TeV": "auau200"}
+_BUNDLED_CLASSES = (0, 5, *range(10, 101, 10))  # %
 _BUNDLED_LOWEST_T_F = 0.15  # GeV: the tables end when T is below 0.145 everywhere
 
 
@@ -30,8 +33,10 @@ class TabulatedMedium(FieldMedium):
     T_unit: str | None = None
     grid: dict[str, float | None] = field(default_factory=dict)
     classes: list[float] | None = None
+    T_scale: float = 1.0
 
     def __post_init__(self) -> None:
+        _require_scale(self.T_scale)
         for b in [] if self.b is None else self.b if isinstance(self.b, list) else [self.b]:
             if isinstance(b, bool) or not isinstance(b, int | float):
                 raise InputError(f"medium.b must be a number or a list of numbers, got {self.b}")
@@ -39,7 +44,7 @@ class TabulatedMedium(FieldMedium):
 
     def tables(self) -> Mapping[Path, Table]:
         grid = {key: value for key, value in self.grid.items() if value is not None}
-        return read_hydro(self.path, self.b, self.eos, grid, self.T_unit)
+        return _scaled(read_hydro(self.path, self.b, self.eos, grid, self.T_unit), self.T_scale)
 
     def fields(self, conditions: Conditions) -> Sequence[Field]:
         return _fields(self.tables(), conditions)
@@ -50,18 +55,39 @@ class TabulatedMedium(FieldMedium):
 
 @dataclass(frozen=True)
 class BundledMedium(FieldMedium):
-    """The bundled 3+1D anisotropic hydrodynamics of Pb-Pb at 5.02 TeV, at twelve centralities."""
+    """The bundled anisotropic hydrodynamics of the collision, at twelve centralities."""
+
+    T_scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        _require_scale(self.T_scale)
 
     def fields(self, conditions: Conditions) -> Sequence[Field]:
-        if conditions.T_f < _BUNDLED_LOWEST_T_F:
+        if conditions.T_f < (lowest := _BUNDLED_LOWEST_T_F * self.T_scale):
             raise InputError(
                 f"T_f={conditions.T_f:g} is below the floor of the bundled tables, "
-                f"which hold for T_f >= {_BUNDLED_LOWEST_T_F} GeV"
+                f"which hold for T_f >= {lowest:g} GeV"
             )
-        return _fields(self.tables(), conditions)
+        return _fields(self.tables_of(conditions.collision), conditions)
+
+    def class_edges(self) -> Sequence[float]:
+        return _BUNDLED_CLASSES
 
     def tables(self) -> Mapping[Path, Table]:
-        return read_hydro(_BUNDLED_TABLES)
+        return self.tables_of(Collision())
+
+    def tables_of(self, collision: Collision) -> Mapping[Path, Table]:
+        """For a collision that has none, those of the first: the run then says so."""
+        own = (name for label, name in _BUNDLED.items() if collision.is_labelled(label))
+        return _scaled(read_hydro(_BUNDLED_TABLES / next(own, "pbpb5020")), self.T_scale)
+
+
+def _require_scale(scale: float) -> None:
+    require_number("medium.T_scale", scale, at_least=0.1, at_most=10)
+
+
+def _scaled(tables: Mapping[Path, Table], scale: float) -> dict[Path, Table]:
+    return {source: replace(table, unit=scale * table.unit) for source, table in tables.items()}
 
 
 def _fields(tables: Mapping[Path, Table], conditions: Conditions) -> list[Field]:

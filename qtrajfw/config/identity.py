@@ -12,6 +12,7 @@ from qtrajfw import registry
 from qtrajfw.config.objects import object_named_in
 from qtrajfw.config.search import GROUPS
 from qtrajfw.files.text import is_number
+from qtrajfw.record.earlier import NEUTRAL_KEYS
 
 _FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
 _LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
@@ -83,6 +84,9 @@ def physics_identity(config: Mapping[str, Any], propagator: str) -> dict[str, An
             identity[key] = f"content {_digest(path)}"
     for key in _NO_EFFECT:
         identity.pop(key, None)
+    for key, value in NEUTRAL_KEYS.items():
+        if identity.get(key) == value:
+            del identity[key]
     return identity | {"propagator": propagator} | plugin_versions(config)
 
 

@@ -83,6 +83,10 @@ def title_of(config: Mapping[str, Any]) -> Title:
         for kind in ("medium", "order", "evolution")
     )
     kappa = object_named_in(config["kappa"]) or config["kappa"]
+    if power := float(config.get("kappa_power", 0)):
+        kappa = f"{kappa} (T/250 MeV)^{-power:.3g}"
+    if (scale := float(config["medium"].get("T_scale", 1))) != 1:
+        medium = f"{medium} with T \N{MULTIPLICATION SIGN} {scale:.4g}"
     quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
     return Title(
         collision,

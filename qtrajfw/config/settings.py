@@ -23,10 +23,10 @@ from qtrajfw.interfaces.propagator import Propagator
 from qtrajfw.machine import require_memory
 from qtrajfw.observables.analysis import Analysis
 from qtrajfw.physics.dynamics import Dynamics, require_gamma
-from qtrajfw.physics.kappa import ConstantKappa, Kappa
+from qtrajfw.physics.kappa import ConstantKappa, Kappa, with_power
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
-from qtrajfw.record.earlier import completed_config
+from qtrajfw.record.earlier import NEUTRAL_KEYS, completed_config
 
 _SECTIONS = (*GROUPS, "collision", "lattice", "sampling", "bins", "cuts", "data")
 BYTES_PER_PATH = 1500  # with jumps, while the tables are made
@@ -44,6 +44,7 @@ class _Scalars:
     paths: int | None
     weighting: str
     figures: bool
+    kappa_power: float
 
     def __post_init__(self) -> None:
         gamma_of(self.gamma)
@@ -57,10 +58,12 @@ class _Scalars:
 class Settings:
     """What decides a run's numbers. `config` is their frozen copy, which is stored with them.
 
-    `objects` names the settings that are Python objects.
+    `kappa` is that of `dynamics` before its power. `objects` names the Python objects.
     """
 
     dynamics: Dynamics
+    kappa: Kappa
+    kappa_power: float
     conditions: Conditions
     medium: Medium
     initial: InitialCondition
@@ -76,6 +79,7 @@ class Settings:
 
 def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settings:
     """Build and check all that needs no file. `objects` take the place of options."""
+    config = {**config, "kappa_power": config.get("kappa_power", NEUTRAL_KEYS["kappa_power"])}
     if missing := [key for key in (*_SECTIONS, *_Scalars.__annotations__) if key not in config]:
         raise InputError(f"the config lacks {', '.join(missing)}")
     scalars = {key: value for key, value in config.items() if key not in (*_SECTIONS, "objective")}
@@ -85,10 +89,11 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settin
     collision = build(Collision, "collision", config["collision"])
     sampling = build(Sampling, "sampling", completed_config(config)["sampling"])
     data_sources_of(config)  # checked, before their paths are made absolute
+    kappa = kappa_of(objects.get("kappa", top.kappa))
     return Settings(
-        dynamics=Dynamics(
-            pair, option["order"], kappa_of(objects.get("kappa", top.kappa)), top.gamma
-        ),
+        dynamics=Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), top.gamma),
+        kappa=kappa,
+        kappa_power=top.kappa_power,
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),
         medium=option["medium"],
         initial=option["initial"],

@@ -25,8 +25,11 @@ from qtrajfw.config.typed import build_option
 from qtrajfw.errors import InputError
 from qtrajfw.interfaces.tracker import Tracker
 from qtrajfw.machine import allotted_cores
+from qtrajfw.physics.kappa import with_power
+from qtrajfw.physics.units import Floats
 
 _MOST_JOBS = 100_000
+_SHARED = ("kappa", "gamma", "kappa_power")
 _USUAL_T = np.geomspace(0.19, 0.5, 12)  # GeV
 _LISTS = ("bins.", "cuts.", "data.files", "objective.", "medium.b")
 
@@ -58,7 +61,7 @@ def plan_of_multirun(config: DictConfig) -> SweepPlan:
         f"sweep {changes.name()}",
         changes.text(),
         build_option("tracking", compose.plain(config.tracking)),
-        *shared_ends(swept.get("kappa", []), swept.get("gamma", [])),
+        *shared_ends(swept.get("kappa", []), swept.get("gamma", []), swept.get("kappa_power", [0])),
         _cores_per_job(hydra.launcher, jobs),
         optimises,
     )
@@ -88,7 +91,7 @@ def sweep_of(overrides: Overrides, values: Mapping[str, object]) -> tuple[SweepP
         f"sweep {summary.name()}",
         summary.text(),
         Request.of(jobs[0].only("tracking")).tracker(),
-        *shared_ends(*([_value_in(job, key) for job in jobs] for key in ("kappa", "gamma"))),
+        *shared_ends(*([_value_in(job, key) for job in jobs] for key in _SHARED)),
     )
     return plan, jobs
 
@@ -97,9 +100,17 @@ def job_request(plan: SweepPlan, number: int, changes: Changes) -> Request:
     return replace(Request.of(changes), directory=plan.directory / str(number))
 
 
-def shared_ends(kappas: Iterable[object], gammas: Iterable[object]) -> tuple[Ends, Ends]:
+def shared_ends(
+    kappas: Iterable[object], gammas: Iterable[object], powers: Iterable[Any]
+) -> tuple[Ends, Ends]:
     """The ranges of kappa-hat and gamma-hat over all jobs; None for one that does not vary."""
-    return _ends(kappas, lambda value: kappa_of(value)(_USUAL_T)), _ends(gammas, gamma_of)
+
+    def kappa_values(pair: Any) -> Floats:
+        return with_power(kappa_of(pair[0]), pair[1] or 0)(_USUAL_T)
+
+    return _ends(product(kappas, {repr(p): p for p in powers}.values()), kappa_values), _ends(
+        gammas, gamma_of
+    )
 
 
 def _ends(values: Iterable[object], numbers: Callable[[object], Any]) -> Ends:

@@ -9,7 +9,7 @@ import numpy as np
 
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.centrality import centrality_points
-from qtrajfw.geometry.glauber import Glauber
+from qtrajfw.geometry.glauber import Collision, Glauber
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import path_sampler
 from qtrajfw.interfaces.medium import Conditions, Ensemble, Medium
@@ -24,10 +24,12 @@ class Field(ABC):
     """T(tau, x, y, eta) at the impact parameter `b` (fm), with the nuclei at x = +-b/2.
 
     `collision` is the one that it was made for, such as "PbPb 5.02 TeV", if that is known.
+    One that `is_boost_invariant` holds near mid-rapidity only.
     """
 
     b: float
     collision: str | None = None
+    is_boost_invariant: bool = False
 
     @abstractmethod
     def times(self) -> Floats:
@@ -71,6 +73,10 @@ class FieldMedium(Medium):
         """The tables behind the fields, if there are any, for the convert and inspect tools."""
         return {}
 
+    def tables_of(self, collision: Collision) -> Mapping[Path, Table]:
+        """The same, for a medium whose tables follow the collision."""
+        return self.tables()
+
     def averaged(self) -> bool:
         return self.average
 
@@ -89,6 +95,12 @@ class _SampledEnsemble(Ensemble):
         if len(known := sorted({field.collision for field in fields if field.collision})) > 1:
             raise InputError(f"the medium's tables are of different collisions: {', '.join(known)}")
         self.collision = known[0] if known else None
+        self.is_boost_invariant = any(field.is_boost_invariant for field in fields)
+        if self.is_boost_invariant and conditions.sampling.y_max > 0:
+            warn(
+                "the medium is boost-invariant, so R_AA does not change with rapidity: forward "
+                "data, and data against rapidity, get no chi-squared"
+            )
         self._samplers = [
             path_sampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
         ]

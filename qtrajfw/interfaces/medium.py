@@ -45,6 +45,7 @@ class Ensemble(ABC):
     sizes: Sequence[int] | None = None
     is_scrambled: bool = False
     collision: str | None = None
+    is_boost_invariant: bool = False
 
     @abstractmethod
     def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:

@@ -12,7 +12,7 @@ from qtrajfw.observables.quantities import estimate
 from qtrajfw.observables.selection import Estimate, Selection
 from qtrajfw.observables.weights import class_weights, npart_weights
 from qtrajfw.physics.units import Floats
-from qtrajfw.record.record import Record
+from qtrajfw.record.record import BOOST_INVARIANT, Record
 
 
 class Prediction(NamedTuple):
@@ -43,6 +43,8 @@ def _predict_point(
     uncovered = Estimate(np.nan, np.nan), [""]
     cuts, axis, reach, notes = datum.cuts, data.about.axis, record.rapidity_reach, []
     if record.feeddown is None or len(record.points) < 2:
+        return uncovered
+    if BOOST_INVARIANT in record.provenance and cuts.y and (cuts.y[0] > 0 or axis == "y"):
         return uncovered
     if cuts.y and cuts.y[1] > reach:
         if cuts.y[0] > 0 or axis == "y":

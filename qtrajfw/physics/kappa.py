@@ -11,6 +11,8 @@ import numpy as np
 from qtrajfw.errors import InputError, require_number
 from qtrajfw.physics.units import LARGEST_COEFFICIENT, Floats
 
+PIVOT_T = 0.25  # GeV: where kappa_power leaves kappa alone
+
 
 class Kappa(ABC):
     """kappa-hat(T) = kappa / T^3, with T in GeV."""
@@ -50,3 +52,18 @@ class FunctionKappa(Kappa):
                 f"kappa must give one real number for each T, and gave {values.ravel()[:3]}"
             )
         return values.reshape(T.shape).astype(float)
+
+
+@dataclass(frozen=True)
+class _PowerKappa(Kappa):
+    base: Kappa
+    power: float
+
+    def __call__(self, T: Floats) -> Floats:
+        return self.base(T) * (np.asarray(T) / PIVOT_T) ** -self.power
+
+
+def with_power(kappa: Kappa, power: float) -> Kappa:
+    """kappa-hat(T) (T / 0.25 GeV)^-power."""
+    require_number("kappa_power", power, at_least=-10, at_most=10)
+    return _PowerKappa(kappa, power) if power else kappa

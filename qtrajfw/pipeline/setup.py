@@ -29,7 +29,8 @@ from qtrajfw.pipeline.evolve import Evolver
 from qtrajfw.pipeline.population import Population, population_of
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
-from qtrajfw.record.record import MEDIUM_COLLISION, Record
+from qtrajfw.record.earlier import bundled_tables
+from qtrajfw.record.record import BOOST_INVARIANT, MEDIUM_COLLISION, Record
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Setup:
         population = population_of(settings, propagator)
         problem = _checked_problem(settings, population, workers.local_cores())
         announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
-        provenance |= _medium_collision(population.ensemble, settings.conditions.collision)
+        provenance |= _of_medium(population.ensemble, settings.conditions.collision)
         resolved = settings.config.changed({"paths": population.requested})
         return cls(
             resolved,
@@ -66,6 +67,7 @@ class Setup:
     def identity(self) -> dict[str, Any]:
         """All that the result depends on."""
         physics = self.config.physics(self.provenance["propagator"])
+        physics |= bundled_tables(self.config.thawed(), self.provenance)
         return physics | probed(self.settings.objects, self.problem, self.feeddown)
 
     def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Record:
@@ -119,14 +121,15 @@ def _real_propagator(settings: Settings, workers: Workers) -> tuple[Propagator, 
     return registry.create("propagator", substitute.name), provenance
 
 
-def _medium_collision(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
+def _of_medium(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
     if ensemble.collision and not collision.is_labelled(ensemble.collision):
         warn(
             f"the medium is of {ensemble.collision}, and this run's collision is "
             f"{collision.label} with A = {collision.A}: it is compared with no data. Choose the "
             "medium's collision, or give hydro output for yours with medium=tabulated"
         )
-    return {MEDIUM_COLLISION: ensemble.collision or ""}
+    flat = {BOOST_INVARIANT: "true"} if ensemble.is_boost_invariant else {}
+    return {MEDIUM_COLLISION: ensemble.collision or ""} | flat
 
 
 def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:

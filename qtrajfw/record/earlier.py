@@ -8,6 +8,9 @@ from qtrajfw.record.record import MEDIUM_COLLISION
 
 # Each key that has been added since, with the value that its absence stands for
 ADDED_KEYS = {"sampling.method": "random"}
+# Those whose default is that value. At it, they are left out of what tells runs apart.
+NEUTRAL_KEYS = {"kappa_power": 0.0, "medium.T_scale": 1.0}
+_FIRST_BUNDLED = "PbPb 5.02 TeV"
 
 
 def completed_config(config: Mapping[str, Any]) -> dict[str, Any]:
@@ -23,7 +26,14 @@ def completed_config(config: Mapping[str, Any]) -> dict[str, Any]:
 def medium_collision(config: Mapping[str, Any], provenance: Mapping[str, str]) -> str:
     """Before results held it, the bundled medium was of one collision."""
     was_bundled = config["medium"]["name"] == "ahydro" and "source" not in provenance
-    return provenance.get(MEDIUM_COLLISION, "PbPb 5.02 TeV" * was_bundled)
+    return provenance.get(MEDIUM_COLLISION, _FIRST_BUNDLED * was_bundled)
+
+
+def bundled_tables(config: Mapping[str, Any], provenance: Mapping[str, str]) -> dict[str, str]:
+    """Tells a run on its collision's own tables from an earlier one with the same settings."""
+    label = medium_collision(config, provenance)
+    is_new = config["medium"]["name"] == "ahydro" and label != _FIRST_BUNDLED
+    return {"the bundled tables": label} if is_new else {}
 
 
 def y_max_of(config: Mapping[str, Any]) -> float:

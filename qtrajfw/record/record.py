@@ -15,6 +15,7 @@ from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.replicas import Replicas
 
 MEDIUM_COLLISION = "medium_collision"  # in `provenance`; empty if the medium does not know its own
+BOOST_INVARIANT = "boost_invariant"  # in `provenance`, if the medium is
 PER_PATH = ("point", "seed", "scramble", "survival", "no_jumps", "covariance", "truncation")
 
 

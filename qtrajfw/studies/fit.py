@@ -56,7 +56,8 @@ def fit(
         raise InputError(f"{directory} already holds a fit: choose another directory")
     chosen = {"objective.data": data, "objective.states": states}
     request = _with_paths(request.changed({key: list(one) for key, one in chosen.items() if one}))
-    shared = request.shared_over(*shared_ends(axes.get("kappa", []), axes["gamma"]))
+    power = request.settings().kappa_power
+    shared = request.shared_over(*shared_ends(axes.get("kappa", []), axes["gamma"], [power]))
     sets = request.presentation().counted
     directory.mkdir(parents=True, exist_ok=True)
 

@@ -15,7 +15,7 @@ from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.propagator import Problem
 from qtrajfw.measurements.comparison import Prediction, chi_squared, predict
 from qtrajfw.measurements.data_set import DataSet
-from qtrajfw.physics.kappa import ConstantKappa
+from qtrajfw.physics.kappa import ConstantKappa, with_power
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import InProcess
 from qtrajfw.pipeline.setup import Setup
@@ -29,7 +29,9 @@ def problem_at(setup: Setup, values: Sequence[float]) -> Problem:
     """`values` are gamma and perhaps kappa."""
     dynamics = replace(setup.problem.dynamics, gamma=values[0])
     if values[1:]:
-        dynamics = replace(dynamics, kappa=ConstantKappa(values[1]))
+        dynamics = replace(
+            dynamics, kappa=with_power(ConstantKappa(values[1]), setup.settings.kappa_power)
+        )
     return replace(setup.problem, dynamics=dynamics)
 
 

@@ -9,7 +9,7 @@ from matplotlib.text import Text
 import qtrajfw
 import samples
 from qtrajfw import api
-from support import QUIET, run, tool
+from support import QUIET, SMALL_LATTICE, column, run, tool
 
 SHORT = "paths=24 T_f=0.4"
 
@@ -65,3 +65,47 @@ def test_an_earlier_result_of_the_bundled_medium_is_of_lead(small_run):
         replace(result, provenance=provenance, config=result.config | {"collision": gold}).table(
             "chi2"
         )
+
+
+@pytest.mark.parametrize(
+    ("collision", "expected", "experiments"),
+    [("pbpb2760", (0.387, 0.068, 0.062), {"CMS"}), ("auau200", (0.588, 0.189, 0.177), {"STAR"})],
+)
+def test_each_collision_has_its_own_medium_and_data(collision, expected, experiments):
+    result = run(f"collision={collision} paths=6144 sampling.y_max=4")
+    assert column(result.table("raa_integrated"))[:3] == pytest.approx(expected, abs=0.01)
+    assert [(one.low, one.high) for one in result.points[1:4]] == [(0, 5), (5, 10), (10, 20)]
+    names = {row["data_set"] for row in result.table("chi2")}
+    assert {name.split("_")[0] for name in names} == experiments  # not ALICE, which is forward
+    assert not any(name.endswith("_y") for name in names)
+    assert ["boost-invariant" in said for said in result.warnings] == [True]
+
+
+def test_a_collision_with_no_table_says_so():
+    result = run(f"{SHORT} collision.sqrt_s=5.36", directory="out")
+    assert "compared with no data" in result.warnings[0] and not Path("out/chi2.csv").exists()
+
+
+def test_an_earlier_run_of_gold_is_not_resumed_on_golds_own_medium(monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr("qtrajfw_media.tabulated._BUNDLED", {})
+        run(f"{SHORT} collision=auau200", directory="out")
+    with pytest.raises(api.InputError, match="the bundled tables"):
+        run(f"{SHORT} collision=auau200", directory="out")
+
+
+def test_a_scale_of_the_temperatures_is_a_hotter_table():
+    small = (*SMALL_LATTICE, "medium=tabulated paths=8")
+    hotter = run(*small, f"medium.path={samples.npz('hot', T=1.1 * samples.field())}")
+    scaled = run(*small, f"medium.path={samples.npz('t', T=samples.field())} medium.T_scale=1.1")
+    assert scaled.survival == pytest.approx(hotter.survival) and hotter.survival.min() < 0.5
+    with pytest.raises(api.InputError, match="T_f >= 0.195"):
+        run("medium.T_scale=1.3")
+
+
+def test_a_power_of_kappa_is_that_function():
+    words = [*QUIET, *SMALL_LATTICE, "medium=bjorken", "medium.T0=0.3"]
+    powered = qtrajfw.run(words, kappa=3, kappa_power=1.5)
+    written = qtrajfw.run(words, kappa=lambda T: 3 * (0.25 / T) ** 1.5)
+    assert powered.survival == pytest.approx(written.survival, rel=1e-9)
+    assert "^-1.5" in repr(powered)

@@ -21,7 +21,7 @@ from qtrajfw.physics.pair import STATE_ELLS
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
 from qtrajfw.pipeline.population import population_of
-from qtrajfw.record.earlier import stored_physics
+from qtrajfw.record.earlier import medium_collision, stored_physics
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
 from qtrajfw.tools.qtraj.columns import PLACES, QTRAJ_STATES
@@ -128,6 +128,10 @@ def _histories(record: Record, settings: Settings) -> Iterator[tuple[int, tuple[
     for seed in np.unique(record.seed).tolist():
         seeded = replace(settings, conditions=replace(settings.conditions, seed=seed))
         ensemble = population_of(seeded, settings.propagator).ensemble
+        if (
+            own := medium_collision(record.config, record.provenance)
+        ) and own != ensemble.collision:
+            raise InputError(f"the run's medium was of {own}, and its settings now give another")
         for point in range(len(record.points)):
             rows = np.flatnonzero((record.point == point) & (record.seed == seed)).tolist()
             for _, first, size in split(point, 0, len(rows), _BATCH):
