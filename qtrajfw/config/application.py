@@ -16,7 +16,6 @@ from omegaconf import DictConfig, read_write
 from qtrajfw.config import compose, manual, search
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.frozen import FrozenConfig
-from qtrajfw.config.overrides import without_credentials
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan, plan_of_multirun
 from qtrajfw.credentials import hidden, masked_prose
@@ -51,7 +50,7 @@ def launch(
             raise _Escape from error
         return None
 
-    sys.argv[1:] = search.prepare_hydra([without_credentials(word) for word in sys.argv[1:]])
+    sys.argv[1:] = search.prepare_hydra(sys.argv[1:])
     manual.register()
     os.environ["HYDRA_FULL_ERROR"] = "1"  # Hydra then leaves the reporting to us
     # Hydra skips `on_multirun_end` when a launcher fails, so the sweep is closed here.

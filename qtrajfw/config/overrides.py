@@ -54,10 +54,10 @@ def among(words: Iterable[str]) -> list[Override]:
 
 def without_credentials(word: str) -> str:
     """Hydra writes its overrides to files, and so never gets the real ones."""
-    if masked(word) == word or "${" in word:
+    if masked(word) == word or "${" in word or word.startswith("-"):
         return word
-    for override in among([word]):
-        hidden(list(override.sweep_iterator()) if override.is_choice_sweep() else override.value())
+    override = _parsed(word)
+    hidden(list(override.sweep_iterator()) if override.is_choice_sweep() else override.value())
     return masked(word)
 
 

@@ -85,7 +85,7 @@ def title_of(config: Mapping[str, Any]) -> Title:
     kappa = object_named_in(config["kappa"]) or config["kappa"]
     if power := float(config.get("kappa_power", 0)):
         kappa = f"{kappa} (T/250 MeV)^{-power:.3g}"
-    if (scale := float(config["medium"].get("T_scale", 1))) != 1:
+    if isinstance(scale := config["medium"].get("T_scale"), int | float) and scale != 1:
         medium = f"{medium} with T \N{MULTIPLICATION SIGN} {scale:.4g}"
     quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
     return Title(

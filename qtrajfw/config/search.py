@@ -16,7 +16,7 @@ from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import MISSING, OmegaConf
 
 from qtrajfw import registry
-from qtrajfw.config.overrides import among, names_in, require_short
+from qtrajfw.config.overrides import among, names_in, require_short, without_credentials
 
 GROUPS = (
     "propagator",
@@ -52,7 +52,9 @@ def prepare_hydra(arguments: Sequence[str]) -> list[str]:
             for name in set(names_in(one)) - registry.options(one.key_or_group).keys():
                 if re.fullmatch(r"[\w-]+", name):
                     _store(one.key_or_group, name, {}, own)
-    return [re.sub(r"^\+(experiment=)", r"\1", argument) for argument in arguments]
+    return [
+        re.sub(r"^\+(experiment=)", r"\1", without_credentials(argument)) for argument in arguments
+    ]
 
 
 @contextmanager

@@ -24,7 +24,10 @@ def build_option(kind: str, values: object) -> Any:
     def if_lost(address: str) -> None:
         warn(f"{kind}: the credentials of {address} were not stored, and it is used without them")
 
-    settings = revealed(_section(kind, values), if_lost)
+    settings = {
+        key: one if key.endswith("name") else revealed(one, if_lost)  # names are stored
+        for key, one in _section(kind, values).items()
+    }
     name = str(settings.pop("name", None))
     return registry.create(kind, name, **_converted(registry.find(kind, name).cls, kind, settings))
 

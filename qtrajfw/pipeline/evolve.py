@@ -29,7 +29,7 @@ from qtrajfw.record.record import Record
 _MARGIN = 1.1  # aim a little past the goal, to save a round
 _FASTEST_GROWTH = 4.0  # an error from few samples is itself uncertain
 _FEWEST_SAMPLES = 100  # before an error is believed
-_BATCHES_TO_FORECAST = 4  # the first ones wait for the workers to start
+_BATCHES_TO_FORECAST = 3
 _MODEL_LIMITS = "the evolution's own error is larger. Lower evolution.tolerance"
 _HISTORIES_LIMIT = (
     "the scatter of the given histories alone makes a larger error. It needs more histories"
@@ -93,14 +93,15 @@ class Evolver:
             say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
         pending = [batch for batch in wanted if batch not in stored]
-        forecast = Forecast()
+        forecast = None
         with progress("Evolving", sum(batch.size for batch in pending)) as advance:
-            for done, (batch, outcome) in enumerate(self._workers.map(self._job, pending), 1):
+            for done, (batch, outcome) in enumerate(self._workers.map(self._job, pending)):
                 checkpoint.save(batch, outcome)
                 self._done[batch] = outcome
                 advance(batch.size)
+                forecast = forecast or Forecast()  # the first batch waits for the workers to start
                 if done >= _BATCHES_TO_FORECAST:
-                    forecast.update(done, len(pending))
+                    forecast.update(done, len(pending) - 1)
 
     def _tallies(self) -> Mapping[tuple[int, int, int], tuple[Paths, Tally]]:
         """The parts of each batch added up, in an order that no executor changes."""

@@ -103,3 +103,9 @@ def test_a_server_gets_the_password_from_every_job_and_stores_none(launcher):
         done = cli("-m", "gamma=0,1", *TINY, f"tracking.uri={uri}", f"hydra/launcher={launcher}")
         statuses = [run.info.status for run in tracked_runs(address)[1].values()]
     assert statuses == ["FINISHED"] * 3 and SECRET not in done.stdout + done.stderr and not leaks()
+
+
+def test_an_address_that_needs_quotes_is_refused_without_its_password():
+    with pytest.raises(api.InputError, match="cannot read the override") as refusal:
+        qtrajfw.run([f"tracking.uri=https://me:{SECRET}!#@host"])
+    assert SECRET not in str(refusal.value)
