@@ -71,14 +71,8 @@ def test_the_trackers_record_and_the_files_have_none():
     assert len(entries) == 3 and SECRET not in repr(entries) + repr(swept) and not leaks()
 
 
-@pytest.mark.parametrize(
-    "how",
-    [
-        "override",
-        pytest.param("file", marks=pytest.mark.slow),
-        pytest.param("variable", marks=pytest.mark.slow),
-    ],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("how", ["override", "file", "variable"])
 def test_a_sweep_to_a_dead_server_has_none(how, monkeypatch):
     address = f"http://me:{SECRET}@127.0.0.1:{free_port()}"
     samples.write(

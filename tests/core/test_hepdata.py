@@ -225,6 +225,7 @@ def test_axes_units_and_an_open_bin():
     assert "NCOLL" in read(variable(), axes=[NPART, binned("NCOLL", (0, 1), (1, 2))])[1]
 
 
+@pytest.mark.slow
 def test_an_open_bin_is_compared_and_drawn(small_run):
     path, _ = files(variable(), axes=[binned("PT", (0, 8), (8, math.inf))])
     tool("rebin", small_run, "out", "data.bundled=false", f"data.files=[{path}]")

@@ -55,6 +55,7 @@ def test_the_default_run(tmp_path):
     assert not (tmp_path / "out" / "checkpoint").exists()
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_paths_and_results_on_any_number_of_workers():
     one, two = (run("paths=1200 seed=5", f"executor.workers={count}") for count in (1, 2))
     np.testing.assert_array_equal(one.paths.x, two.paths.x)

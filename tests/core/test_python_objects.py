@@ -171,6 +171,7 @@ def test_what_cannot_be_read_through_equals_nothing_and_cannot_be_sent():
         qtrajfw.run(ON_TWO, kappa=guarded, propagator="scipy")
 
 
+@pytest.mark.slow
 def test_workers_get_a_module_as_it_is_now(monkeypatch):
     samples.write("my_model.py", "SIZE = 4.0\ndef kappa(T):\n    return SIZE + 0 * T\n")
     monkeypatch.syspath_prepend(".")

@@ -108,6 +108,7 @@ def test_a_result_shows_as_a_short_table_in_which_text_stays_text(result):
     assert f"{result.table('raa_npart')[0]['value']:.4f}" in html
 
 
+@pytest.mark.slow
 def test_a_sweep_returns_its_jobs_and_is_tracked():
     def three(T):
         return 3 + 0 * T

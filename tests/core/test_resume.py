@@ -42,9 +42,8 @@ def test_sigkill_at_several_moments_loses_only_the_batches_in_flight():
     np.testing.assert_allclose(qtrajfw.load("out").survival, run(JOB[0]).survival, atol=1e-12)
 
 
-@pytest.mark.parametrize(
-    "stop", [pytest.param(signal.SIGINT, marks=pytest.mark.slow), signal.SIGTERM]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_stops_the_workers_and_marks_the_run_killed(stop):
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
     with background("qtrajfw", "paths=2000000", "hydra.run.dir=out", **options) as process:
@@ -65,6 +64,7 @@ def fill_disk_at_the_result(monkeypatch):
     monkeypatch.setattr(os, "fsync", no_space)
 
 
+@pytest.mark.slow
 def test_a_full_disk_keeps_the_checkpoint_which_only_its_own_physics_may_use(monkeypatch, capsys):
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space") as full:
         fill_disk_at_the_result(patch)

@@ -125,6 +125,7 @@ def test_an_optimising_sweeper_gets_the_chosen_chi_squared():
     assert "covers no data set of the objective" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_sweep_goes_on_past_a_bad_value_and_fails_at_its_end():
     words = ("-m", "kappa=uper,upper", *TINY, "tracking=none", "hydra.sweep.dir=out")
     assert "1 of the sweep's jobs failed" in cli(*words, expect=2).stderr

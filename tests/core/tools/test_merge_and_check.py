@@ -7,6 +7,7 @@ import qtrajfw
 from support import SMALL_LATTICE, column, refusal, run, tool
 
 
+@pytest.mark.slow
 def test_merge_pools_the_paths_of_other_seeds_and_refuses_the_rest(capsys):
     one, two = (run(f"paths=48 seed={seed}", directory=f"s{seed}") for seed in (1, 2))
     tool("merge", "s1", "s2", "--out", "both")
@@ -35,6 +36,7 @@ def test_merge_averages_the_jumps_of_one_history():
     assert errors[2] == pytest.approx(np.hypot(*errors[:2]) / 2)
 
 
+@pytest.mark.slow
 def test_check_tells_a_coarse_lattice_from_a_fine_one(capsys):
     def move(points):
         tool(

@@ -151,6 +151,7 @@ def test_the_error_of_a_small_model_covers_what_it_misses():
     assert (miss < 2 * small.truncation.mean(axis=0)).all()
 
 
+@pytest.mark.slow
 def test_an_unstable_model_is_never_believed(monkeypatch):
     exact, find = solved(crowd(100)), training.find_directions
 
@@ -203,6 +204,7 @@ def test_without_jumps_there_is_no_gain(overrides):
     np.testing.assert_array_equal(result.survival, result.no_jumps)
 
 
+@pytest.mark.slow
 def test_it_gives_every_table_and_the_same_result_on_any_number_of_workers():
     one = run(*SMALL, "paths=1200 evolution.cache=false", directory="out")
     two = run(*SMALL, "paths=1200 executor.workers=2")

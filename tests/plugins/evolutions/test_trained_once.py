@@ -29,6 +29,7 @@ def trainings(capsys):
     return capsys.readouterr().err.count("Training the model")
 
 
+@pytest.mark.slow
 def test_another_seed_trains_nothing_and_a_spoilt_cache_changes_nothing(folder, capsys):
     first = run(*SMALL).survival
     assert trainings(capsys) == 2

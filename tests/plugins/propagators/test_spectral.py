@@ -48,8 +48,8 @@ def test_it_agrees_path_by_path_with_and_without_compression(reference, physics,
         "initial.width=0.05",
         pytest.param("lattice.length=80 lattice.points=4096", marks=pytest.mark.slow),
         pytest.param("medium.T0=0.9 T_f=0.5", marks=pytest.mark.slow),
-        "mass=1.5 alpha_s=0.6",
-        "kappa=0 gamma=-3",
+        pytest.param("mass=1.5 alpha_s=0.6", marks=pytest.mark.slow),
+        pytest.param("kappa=0 gamma=-3", marks=pytest.mark.slow),
     ],
 )
 def test_far_from_its_defaults_it_adapts(overrides):
