@@ -58,11 +58,10 @@ class _Scalars:
 class Settings:
     """What decides a run's numbers. `config` is their frozen copy, which is stored with them.
 
-    `kappa` is that of `dynamics` before its power. `objects` names the Python objects.
+    `objects` names the Python objects.
     """
 
     dynamics: Dynamics
-    kappa: Kappa
     kappa_power: float
     conditions: Conditions
     medium: Medium
@@ -92,7 +91,6 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settin
     kappa = kappa_of(objects.get("kappa", top.kappa))
     return Settings(
         dynamics=Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), top.gamma),
-        kappa=kappa,
         kappa_power=top.kappa_power,
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),
         medium=option["medium"],

@@ -90,7 +90,7 @@ def _cells(text: str, delimiter: str) -> list[str]:
 def _by_position(lines: list[Line], columns: Sequence[Column], source: object) -> Layout | None:
     rows = [line for line in lines if not line.is_comment]
     required = [column.name for column in columns if column.required]
-    names = " and ".join(required)
+    names = _required_names(columns)
     for index, line in enumerate(rows):
         if (delimiter := cells.numeric_delimiter(line.text, padding=True)) is None:
             continue
@@ -121,7 +121,7 @@ def _check_partial_header(
     header = next((h for d in cells.DELIMITERS if len(h := _cells(line.text, d)) == width), [])
     named = {name: found[0][0] for name, found in places_of(header, columns).items()}
     order = [column.name for column in columns]
-    names = " and ".join(column.name for column in columns if column.required)
+    names = _required_names(columns)
     if any(position != order.index(name) for name, position in named.items()):
         raise InputError(
             f"{source}, line {line.number}: {line.text[:60]!r} does not name both {names}"
@@ -135,7 +135,7 @@ def report_other_columns(
 ) -> None:
     """Those that are left out. With `strict`, they must have names that do not look misspelt."""
     used = {position for position, _ in layout.places.values()}
-    names = " and ".join(column.name for column in columns if column.required)
+    names = _required_names(columns)
     if not any(layout.header) and (width := len(layout.header)) > len(used):
         if strict:
             raise InputError(
@@ -156,3 +156,7 @@ def report_other_columns(
                     f"{source}: the column {name!r} is not known. Did you mean {known[near[0]]}?"
                 )
             warn_of_file(source, f"the column {name!r} is not known, and is left out")
+
+
+def _required_names(columns: Sequence[Column]) -> str:
+    return " and ".join(column.name for column in columns if column.required)

@@ -52,8 +52,13 @@ class Collision:
         )
         return ours == theirs and (sqrt_s is None or abs(sqrt_s / self.sqrt_s - 1) < 0.02)
 
-    def is_labelled(self, label: str) -> bool:
-        """Whether a medium that was made for `label`, such as "PbPb 5.02 TeV", is its own."""
+    def is_labelled(self, label: str | None) -> bool:
+        """Whether a medium that was made for `label`, such as "PbPb 5.02 TeV", is its own.
+
+        A medium without a label suits every collision.
+        """
+        if not label:
+            return True
         if not (parts := re.fullmatch(r"(\S+) (\d+\.?\d*) TeV", label)):
             raise InputError(f"the medium's collision must read as 'PbPb 5.02 TeV', got {label!r}")
         A = _MASS_NUMBERS.get(parts[1][:2].title(), self.A)

@@ -44,8 +44,10 @@ def data_sets(
     """Those of this collision, each with a name. Without `upsilons`, only files that name none."""
     sets = [one for one in _published() if _is_of(one, collision)] if bundled and upsilons else []
     for path, stated in files:
-        for one in read_measurements(path, stated):
-            if not upsilons and names_upsilon(read_text(path)):
+        in_file = read_measurements(path, stated)
+        is_of_other_quark = not upsilons and names_upsilon(read_text(path))
+        for one in in_file:
+            if is_of_other_quark:
                 warn(f"{path} has data of the Upsilon, and the quark is another: they are left out")
             elif _is_of(one, collision):
                 sets.append(one)

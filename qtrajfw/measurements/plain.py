@@ -65,17 +65,16 @@ def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
     table.require(
         is_limit | (stat + sys > 0).all(axis=1), "the point has no error (column stat or sys)"
     )
+    implied = _implied(path, table)
     sets: dict[Description, DataSet] = {}
     for row in range(len(table.lines)):
         own = _described(table, row)
-        about = stated.filled_from(own).filled_from(_implied(path, table))
+        about = stated.filled_from(own).filled_from(implied)
         if about.observable is None and "/" in str(about.state):
             about = replace(about, observable="double_ratio")
             warn(f"{path}: {about.state} is taken for a double ratio, and not a ratio of yields")
         about.require_complete(table.where(row))
-        stated.warn_of_replacing(
-            own.filled_from(replace(_implied(path, table), axis=None)), str(path)
-        )
+        stated.warn_of_replacing(own.filled_from(replace(implied, axis=None)), str(path))
         column = "x" if {"x", "x_low"} & table.headers.keys() else str(about.axis)
         ranges = {
             name: (numbers[f"{source}_low"][row], numbers[f"{source}_high"][row])

@@ -122,7 +122,7 @@ def _real_propagator(settings: Settings, workers: Workers) -> tuple[Propagator, 
 
 
 def _of_medium(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
-    if ensemble.collision and not collision.is_labelled(ensemble.collision):
+    if not collision.is_labelled(ensemble.collision):
         warn(
             f"the medium is of {ensemble.collision}, and this run's collision is "
             f"{collision.label} with A = {collision.A}: it is compared with no data. Choose the "

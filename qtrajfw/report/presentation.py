@@ -22,7 +22,7 @@ class Title(NamedTuple):
 
     def of(self, record: Record) -> str:
         made_for, place = medium_collision(record.config, record.provenance), self.collision.label
-        if made_for and not self.collision.is_labelled(made_for):
+        if not self.collision.is_labelled(made_for):
             place = f"{made_for} medium in another geometry"
         return record.provenance.get(
             "source", f"{place}, {self.model}" if record.has_geometry else self.model
@@ -43,7 +43,7 @@ class Presentation:
 
     def in_medium(self, made_for: str) -> "Presentation":
         """The medium of another collision is set beside no data."""
-        is_own = not made_for or self.title.collision.is_labelled(made_for)
+        is_own = self.title.collision.is_labelled(made_for)
         return self if is_own else replace(self, sets=[], counted=[])
 
     def run_figures(self, record: Record, tables: Mapping[str, list[Row]]) -> RunFigures:

@@ -124,7 +124,7 @@ def _scanned(
 def _covered(setup: Setup, sets: Sequence[DataSet]) -> list[DataSet]:
     """The sets that these paths can predict, found before any evolution."""
     made_for = setup.provenance[MEDIUM_COLLISION]
-    if made_for and not setup.settings.conditions.collision.is_labelled(made_for):
+    if not setup.settings.conditions.collision.is_labelled(made_for):
         raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
     result, covered = setup.unevolved(), []
     for one in sets:
