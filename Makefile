@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow test-gpu lint benchmark
+.PHONY: run test test-slow test-posterior test-gpu lint benchmark
 
 run: .venv/.installed
 	$(BIN)/python -m qtrajfw $(ARGS)
@@ -11,6 +11,9 @@ test: .venv/.installed-dev
 
 test-slow: .venv/.installed-dev
 	$(BIN)/python -m pytest -m slow $(ARGS)
+
+test-posterior: .venv/.installed-dev
+	$(BIN)/python -m pytest -m posterior -s $(ARGS)
 
 test-gpu: .venv/.installed-dev
 	$(BIN)/python -m pytest -m gpu -s $(ARGS)

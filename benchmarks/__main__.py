@@ -17,6 +17,7 @@ BENCHMARKS = {
     "sweep": studies.sweep,
     "paper": studies.paper,
     "fit": studies.fit,
+    "infer": studies.infer,
     "clusters": clusters.run,
     "files": files.run,
 }

@@ -1,8 +1,8 @@
-"""Sweeps, the paper and the fit."""
+"""Sweeps, the paper, the fit and the inference."""
 
 from pathlib import Path
 
-from benchmarks.measure import command, report, verdict
+from benchmarks.measure import Cost, command, report, verdict
 
 _TOOLS = "qtrajfw.tools"
 
@@ -28,3 +28,12 @@ def fit(folder: Path) -> None:
     report("gamma", command(folder, "fit", "gamma", "--states", "1S", module=_TOOLS))
     with_jumps = ("fit", "full", "evolution=full", "--gamma", "-4", "0", "9")
     report("gamma, with jumps", command(folder, *with_jumps, module=_TOOLS))
+
+
+def infer(folder: Path) -> None:
+    def cost(name: str, *words: str) -> Cost:
+        (folder / f"{name}-log").mkdir()
+        return command(folder, "infer", name, *words, module=_TOOLS, log=folder / f"{name}-log")
+
+    report("the default inference", cost("default"), 24_000_000, 6)
+    report("again with other data", cost("pt", "--data", "raa_pt"), 1_500_000)

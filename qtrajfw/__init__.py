@@ -4,17 +4,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from qtrajfw.front.inference import Inference, infer
     from qtrajfw.front.result import Result, load, run
     from qtrajfw.front.studies import Fit, Sweep, check, fit, paper, sweep
 
-__all__ = ["Fit", "Result", "Sweep", "check", "fit", "load", "paper", "run", "sweep"]
+__all__ = [
+    "Fit",
+    "Inference",
+    "Result",
+    "Sweep",
+    "check",
+    "fit",
+    "infer",
+    "load",
+    "paper",
+    "run",
+    "sweep",
+]
+_MODULES = {"result": ("Result", "load", "run"), "inference": ("Inference", "infer")}
 
 
 def __getattr__(name: str) -> Any:
     """On first use, since plugins and workers import this package and need none of them."""
     if name not in __all__:
         raise AttributeError(f"module 'qtrajfw' has no attribute {name!r}")
-    module = "result" if name in ("Result", "load", "run") else "studies"
+    module = next((module for module, names in _MODULES.items() if name in names), "studies")
     return getattr(import_module(f"qtrajfw.front.{module}"), name)
 
 

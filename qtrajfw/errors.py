@@ -39,7 +39,21 @@ def describe(error: BaseException) -> str:
 
 def say(message: str) -> None:
     """Tell the user what is going on."""
-    print(masked_prose(message), file=sys.stderr, flush=True)
+    if _is_announced.get():
+        print(masked_prose(message), file=sys.stderr, flush=True)
+
+
+_is_announced = ContextVar("announced", default=True)
+
+
+@contextmanager
+def unannounced() -> Iterator[None]:
+    """For one of many tasks, whose news would drown the progress bar."""
+    token = _is_announced.set(False)
+    try:
+        yield
+    finally:
+        _is_announced.reset(token)
 
 
 def warn(message: str) -> None:

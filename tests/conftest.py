@@ -22,7 +22,8 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True, scope="session")
 def _own_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        kept = os.environ.get("QTRAJFW_TEST_CACHE")
+        patch.setenv("XDG_CACHE_HOME", kept or str(tmp_path_factory.mktemp("cache")))
         yield
 
 

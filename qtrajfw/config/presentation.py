@@ -1,6 +1,6 @@
 """The settings that say how a result is shown. They can change without a new run."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from qtrajfw.config.typed import build
 from qtrajfw.errors import InputError
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.measurements.catalogue import DataFile, data_sets
-from qtrajfw.measurements.data_set import Description
+from qtrajfw.measurements.data_set import DataSet, Description
 from qtrajfw.measurements.objective import Objective
 from qtrajfw.observables.analysis import Analysis, Bins, Cuts
 from qtrajfw.physics.pair import is_bottom
@@ -37,22 +37,39 @@ class _Quark:
 
 def presentation_of(config: Mapping[str, Any]) -> Presentation:
     """Reads the user's data files."""
-    collision = build(Collision, "collision", config["collision"])
-    upsilons = _is_bottom(config)
-    sets = data_sets(collision, *data_sources_of(config), upsilons)
+    sets = data_sets_of(config, [build(Collision, "collision", config["collision"])])
     return Presentation(
         analysis=analysis_of(config),
         sets=sets,
-        counted=build(Objective, "objective", config.get("objective", {})).chosen_from(sets),
-        figures=build(_Switches, "", {"figures": config["figures"]}).figures,
+        counted=objective_of(config).chosen_from(sets),
+        figures=has_figures(config),
         title=title_of(config),
-        upsilons=upsilons,
+        upsilons=_is_bottom(config),
     )
 
 
 def presentation_for(record: Record) -> Presentation:
     made_for = medium_collision(record.config, record.provenance)
     return presentation_of(record.config).in_medium(made_for)
+
+
+def data_sets_of(
+    config: Mapping[str, Any], collisions: Sequence[Collision], more: Sequence[Path] = ()
+) -> list[DataSet]:
+    """A file of `more` that the config lists too is read once, as it is described there."""
+    bundled, files = data_sources_of(config)
+    for path in more:
+        if path.resolve() not in {file.path.resolve() for file in files}:
+            files.append(DataFile(path, Description()))
+    return data_sets(collisions, bundled, files, _is_bottom(config))
+
+
+def objective_of(config: Mapping[str, Any]) -> Objective:
+    return build(Objective, "objective", config.get("objective", {}))
+
+
+def has_figures(config: Mapping[str, Any]) -> bool:
+    return build(_Switches, "", {"figures": config["figures"]}).figures
 
 
 def analysis_of(config: Mapping[str, Any]) -> Analysis:

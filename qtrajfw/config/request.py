@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,20 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.compose import compose, overridden
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import with_absolute_paths
-from qtrajfw.config.presentation import data_sources_of, presentation_of
+from qtrajfw.config.presentation import (
+    data_sets_of,
+    data_sources_of,
+    has_figures,
+    objective_of,
+    presentation_of,
+)
 from qtrajfw.config.settings import Settings, option_of, settings_of
 from qtrajfw.errors import InputError
+from qtrajfw.geometry.glauber import Collision
 from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.tracker import Tracker
+from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.measurements.objective import Objective
 from qtrajfw.report.presentation import Presentation
 
 Ends = tuple[float, float] | None
@@ -47,6 +56,16 @@ class Request:
     def presentation(self) -> Presentation:
         """Reads the user's data files."""
         return presentation_of(self.config.thawed())
+
+    def data_sets(self, collisions: Sequence[Collision], files: Sequence[Path]) -> list[DataSet]:
+        """Those of the config and of further `files`, for several collisions."""
+        return data_sets_of(self.config.thawed(), collisions, files)
+
+    def objective(self) -> Objective:
+        return objective_of(self.config.thawed())
+
+    def has_figures(self) -> bool:
+        return has_figures(self.config.thawed())
 
     def executor(self) -> Executor:
         return self.option("executor")

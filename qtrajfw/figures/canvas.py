@@ -71,14 +71,20 @@ def blank(rows: int, columns: int, title: str, share_y: bool) -> Iterator[tuple[
         "wspace": gap / panel_width,
         "hspace": row_gap / _PANEL_HEIGHT,
     }
-    with mpl.rc_context(_STYLE):
-        figure = _NotebookFigure(figsize=(width, height))
+    with styled(width, height) as figure:
         sharing: Any = "row" if share_y else False
         axes = figure.subplots(rows, columns, squeeze=False, sharey=sharing, gridspec_kw=margins)
         for row in range(rows):
             below_top = _TITLE + row * (_PANEL_HEIGHT + row_gap)
             figure.text(_LEFT / width, 1 - below_top / height, literal(title), fontsize=10)
         yield figure, axes
+
+
+@contextmanager
+def styled(width: float, height: float) -> Iterator[Figure]:
+    """An empty figure of so many inches."""
+    with mpl.rc_context(_STYLE):
+        yield _NotebookFigure(figsize=(width, height))
 
 
 def save(figure: Figure, stem: Path) -> list[Path]:

@@ -50,28 +50,41 @@ class Cache:
 
     def fetch(self, key: bytes, make: Callable[[], Mapping[str, NDArray[Any]]]) -> Arrays:
         """What `make` gives. `key` must hold everything that this depends on."""
-        name = hashlib.sha256(key).hexdigest()[:32]
+        file = _file_of(key)
+        name = file.stem
         if not self.limit:
             return _in_memory.get(name) or _remembered(name, _arrays(_npz(make())))
-        file = cache_folder() / f"{name}.arrays"
         with _alone(file):
             if found := _read(file) or _in_memory.get(name):
                 return found
             content = _npz(make())
-            try:
-                self._write(file, content)
-            except OSError as error:
-                warn(f"the cache cannot be written, which costs later runs time ({error.strerror})")
+            self._write(file, content)
         # Read back from the same bytes, so that a later run computes with the very same arrays.
         return _arrays(content) if os.path.isfile(file) else _remembered(name, _arrays(content))
 
+    def load(self, key: bytes) -> Arrays | None:
+        """What `save` left on the disk, if it is still there."""
+        return _read(_file_of(key)) if self.limit else None
+
+    def save(self, key: bytes, arrays: Mapping[str, NDArray[Any]]) -> None:
+        """For arrays that are made elsewhere, or that change."""
+        if self.limit:
+            self._write(_file_of(key), _npz(arrays))
+
     def _write(self, file: Path, content: bytes) -> None:
-        with atomic_path(file) as partial:
-            partial.write_bytes(_seal(file, content) + content)
-        total = 0
-        for other, size in cache_files().items():
-            if (total := total + size) > self.limit:
-                other.unlink(missing_ok=True)
+        try:
+            with atomic_path(file) as partial:
+                partial.write_bytes(_seal(file, content) + content)
+            total = 0
+            for other, size in cache_files().items():
+                if (total := total + size) > self.limit:
+                    other.unlink(missing_ok=True)
+        except OSError as error:
+            warn(f"the cache cannot be written, which costs later runs time ({error.strerror})")
+
+
+def _file_of(key: bytes) -> Path:
+    return cache_folder() / f"{hashlib.sha256(key).hexdigest()[:32]}.arrays"
 
 
 @contextmanager

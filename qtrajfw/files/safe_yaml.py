@@ -23,6 +23,20 @@ def parse_yaml(source: str, text: str, several: bool = False) -> Any:
     return data
 
 
+def require_unique_keys(source: str, text: str) -> None:
+    """Of valid YAML. It would keep the last of two equal keys, and say nothing."""
+    pending, visited = [yaml.compose(text, yaml.SafeLoader)], set()
+    while pending:
+        if isinstance(node := pending.pop(), yaml.MappingNode) and node not in visited:
+            visited.add(node)
+            keys = [key.value for key, _ in node.value]
+            for number, (key, value) in enumerate(node.value):
+                if key.value in keys[:number]:
+                    line = key.start_mark.line + 1
+                    raise InputError(f"{source}, line {line}: {key.value} is given twice")
+                pending.append(value)
+
+
 def _size(data: Any, known: dict[int, int]) -> int:
     if id(data) not in known:
         inside = data.values() if isinstance(data, dict) else data if isinstance(data, list) else ()

@@ -15,6 +15,7 @@ from qtrajfw.errors import InputError, require_choice, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import frame_of
 from qtrajfw.front.result import Result, load
+from qtrajfw.front.words import Words, words_of
 from qtrajfw.physics.pair import STATES
 from qtrajfw.studies import check as checking
 from qtrajfw.studies import fit as fitting
@@ -85,8 +86,8 @@ def _as_value(text: str) -> object:
 def fit(
     overrides: Overrides = (),
     *,
-    data: str | Sequence[str] | None = None,
-    states: str | Sequence[str] | None = None,
+    data: Words = None,
+    states: Words = None,
     **settings: Any,
 ) -> Fit:
     """Fit gamma to the measurements, by a scan over `gamma=(low, high, nodes)`.
@@ -101,14 +102,9 @@ def fit(
     gamma = settings.pop("gamma", fitting.USUAL_GAMMA)
     kappa = settings.pop("kappa") if np.ndim(settings.get("kappa", 0)) else None
     request = Request.of(Changes.of(overrides, **settings))
-    return Fit(fitting.fit(request, gamma, kappa, _words(data), _words(states)))
-
-
-def _words(given: str | Sequence[str] | None) -> Sequence[str] | None:
-    words = given.split(",") if isinstance(given, str) else given
-    if words is not None and not (isinstance(words, list | tuple) and words):
-        raise InputError(f"a fit's data and states are lists of names, and got {given!r}")
-    return words
+    return Fit(
+        fitting.fit(request, gamma, kappa, words_of("data", data), words_of("states", states))
+    )
 
 
 class Fit:

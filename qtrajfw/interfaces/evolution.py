@@ -101,6 +101,11 @@ class Evolution(ABC):
         gamma-hat varies between these ends. None: it does not vary."""
         return {}
 
+    def rough(self) -> Evolution:
+        """A quicker one, for the many runs of an inference, which measures how far the two
+        differ. Both must have the propagator's `no_jumps`, and gains within some percent."""
+        return self
+
     def error_goal(self) -> float | None:
         """If set, the run goes on until the 1S, 2S and 3S have this error at every point."""
         return None

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.text import read_text
 from qtrajfw.geometry.glauber import Collision
-from qtrajfw.measurements.data_set import DataSet, Description
+from qtrajfw.measurements.data_set import DataSet, Description, advice
 from qtrajfw.measurements.hepdata import to_data_sets
 from qtrajfw.measurements.hepdata_csv import csv_blocks, is_hepdata_csv
 from qtrajfw.measurements.hepdata_yaml import yaml_blocks
@@ -39,19 +39,20 @@ class DataFile(NamedTuple):
 
 
 def data_sets(
-    collision: Collision, bundled: bool, files: Sequence[DataFile], upsilons: bool = True
+    collisions: Sequence[Collision], bundled: bool, files: Sequence[DataFile], upsilons: bool = True
 ) -> list[DataSet]:
-    """Those of this collision, each with a name. Without `upsilons`, only files that name none."""
-    sets = [one for one in _published() if _is_of(one, collision)] if bundled and upsilons else []
+    """Those of the collisions, each with a name. Without `upsilons`, only files that name none."""
+    published = _published() if bundled and upsilons else []
+    sets = [one for one in published if collisions_of(one, collisions)]
     for path, stated in files:
         in_file = read_measurements(path, stated)
         is_of_other_quark = not upsilons and names_upsilon(read_text(path))
         for one in in_file:
             if is_of_other_quark:
                 warn(f"{path} has data of the Upsilon, and the quark is another: they are left out")
-            elif _is_of(one, collision):
-                sets.append(one)
-                _warn_of_assuming(path, one.about, collision)
+            elif own := collisions_of(one, collisions):
+                sets.append(replace(one, source=path))
+                _warn_of_assuming(path, one.about, own)
             else:
                 energy = f" at {one.about.sqrt_s:g} TeV" if one.about.sqrt_s else ""
                 warn(
@@ -61,11 +62,22 @@ def data_sets(
     return _named(sets)
 
 
-def _warn_of_assuming(path: Path, about: Description, collision: Collision) -> None:
-    if unsaid := [key for key in ("system", "sqrt_s") if getattr(about, key) is None]:
+def collisions_of(data: DataSet, collisions: Sequence[Collision]) -> list[Collision]:
+    return [one for one in collisions if one.is_named(data.about.system, data.about.sqrt_s)]
+
+
+def _warn_of_assuming(path: Path, about: Description, collisions: Sequence[Collision]) -> None:
+    unsaid = [key for key in ("system", "sqrt_s") if getattr(about, key) is None]
+    labels = [one.label for one in collisions]
+    if unsaid and labels[1:]:
+        raise InputError(
+            f"{path} does not say its {' and '.join(unsaid)}, and could be of "
+            f"{' or '.join(labels)}. {advice(unsaid[-1])}, or choose one of the collisions"
+        )
+    if unsaid:
         warn(
             f"{path} does not say its {' and '.join(unsaid)}: this run's collision, "
-            f"{collision.label}, is assumed"
+            f"{labels[0]}, is assumed"
         )
 
 
@@ -106,10 +118,6 @@ def _published() -> list[DataSet]:
         for one in sets
         if (one.about.reference, one.about.state, one.about.axis) not in _SUPERSEDED
     ]
-
-
-def _is_of(data: DataSet, collision: Collision) -> bool:
-    return collision.is_named(data.about.system, data.about.sqrt_s)
 
 
 def _named(sets: list[DataSet]) -> list[DataSet]:

@@ -37,6 +37,11 @@ def predict(record: Record, data: DataSet, weighting: str) -> Prediction:
     return Prediction(replace(data, points=covered), value, error, "; ".join(notes))
 
 
+def predict_each(record: Record, data: DataSet, weighting: str) -> Floats:
+    """The value at each point, or NaN where the run does not cover it."""
+    return np.array([_predict_point(record, data, one, weighting)[0].value for one in data.points])
+
+
 def _predict_point(
     record: Record, data: DataSet, datum: Datum, weighting: str
 ) -> tuple[Estimate, list[str]]:

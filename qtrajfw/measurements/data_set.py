@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from qtrajfw.errors import InputError, require_number, warn
@@ -89,6 +90,7 @@ class DataSet:
     points: list[Datum] = field(default_factory=list)
     name: str = ""  # unique for its state, and safe in the name of a metric
     is_published: bool = False  # one that we bundle
+    source: Path | None = None  # the user's file
 
     @property
     def label(self) -> str:

@@ -131,3 +131,23 @@ class Exposure:
         share = (self.node_T[hot] - self.T_f) / (self.node_T[hot] - self.node_T[cold])
         time[crosses] += share * (self.node_time[cold] - self.node_time[hot])
         return time
+
+
+def cut_to(histories: Histories, T_f: float, tau_med: float) -> Histories:
+    """Only the stretches in which the medium acts. Lower thresholds then change nothing, so one
+    solver serves them all."""
+    exposure = Exposure(histories, T_f, tau_med)
+    path, start, end = exposure.spans
+    owner = np.repeat(np.arange(len(histories)), histories.counts)
+    inside = exposure.is_hot(owner, exposure.node_time)
+    again = np.flatnonzero(np.diff(path, prepend=-1) == 0)  # spans that follow a gap
+    nodes = [  # those at one time keep this order
+        (path[again], start[again], np.zeros(len(again))),
+        (path, start, exposure.hot_temperature(path, start)),
+        (owner[inside], exposure.node_time[inside], histories.T[inside]),
+        (path, end, exposure.hot_temperature(path, end)),
+        (path[again], end[again - 1], np.zeros(len(again))),
+    ]
+    owners, times, T = map(np.concatenate, zip(*nodes, strict=True))
+    order = np.lexsort((times, owners))
+    return Histories(HBARC * times[order], T[order], np.bincount(owners, minlength=len(histories)))

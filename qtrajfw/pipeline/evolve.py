@@ -113,7 +113,7 @@ class Evolver:
 
     def _columns(self) -> dict[str, Any]:
         tallies = self._tallies()
-        parts = [_per_path(tally) for _, tally in tallies.values()]
+        parts = [per_path(tally) for _, tally in tallies.values()]
         columns: dict[str, Any] = {
             name: np.concatenate([p[name] for p in parts]) for name in parts[0]
         }
@@ -179,7 +179,7 @@ def _scatter_of_paths(record: Record, cuts: Cuts) -> Floats:
     return np.asarray(np.sqrt(np.maximum(floors, 0)))
 
 
-def _per_path(tally: Tally) -> dict[str, Floats]:
+def per_path(tally: Tally) -> dict[str, Floats]:
     columns = {"survival": tally.no_jumps + tally.gain}
     if tally.gain.ndim or tally.samples:
         columns["no_jumps"] = tally.no_jumps

@@ -255,7 +255,7 @@ def test_the_converters_other_forms(options):
 def test_the_collision_comes_from_keywords_or_is_said_to_be_assumed(table, message):
     for path in files(variable(qualifiers=[]), **table):
         with collected_warnings(quietly=True) as said:
-            sets = data_sets(api.Collision(), False, [DataFile(path, Description())])
+            sets = data_sets([api.Collision()], False, [DataFile(path, Description())])
         assert len(sets) == (message != "left out") and len(said) == bool(message)
         assert not message or re.search(message, said[0])
 

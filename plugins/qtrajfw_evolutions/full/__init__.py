@@ -13,6 +13,7 @@ from qtrajfw.api import (
     Solver,
     require_number,
 )
+from qtrajfw_evolutions.full.rough import RoughEvolution
 from qtrajfw_evolutions.full.solver import FullSolver, Rung
 from qtrajfw_evolutions.full.training import Trainer
 from qtrajfw_evolutions.heff import NoJumpEvolution
@@ -54,6 +55,9 @@ class FullEvolution(Evolution):
     ) -> Mapping[str, Any]:
         wanted = {"kappa_range": kappa, "gamma_range": gamma}
         return {key: list(ends) for key, ends in wanted.items() if ends and not getattr(self, key)}
+
+    def rough(self) -> Evolution:
+        return RoughEvolution(self.directions)
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
         cache = Cache(1e9 * self.cache_gb * self.cache)

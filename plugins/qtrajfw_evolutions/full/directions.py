@@ -41,9 +41,9 @@ class Directions(NamedTuple):
 
 
 def find_directions(
-    space: Space, lessons: Sequence[Lesson], count: int, spread: Spread
+    space: Space, lessons: Sequence[Lesson], counts: Sequence[int], spread: Spread
 ) -> Iterator[Directions]:
-    """Balanced truncation, for each start."""
+    """Balanced truncation, for each start, to the first of the `counts` that is stable."""
     climbers, courses = list[Climber](), list[Course]()
     for dynamics, own in lessons:
         climbers += [Climber(space, dynamics, own, spread)] * len(own)
@@ -59,7 +59,8 @@ def find_directions(
             continue
         reached = evolved([space.initial([start], course.entry) for course in courses], False)
         seen = np.concatenate([evolved([one] * len(courses), True) for one in observables])
-        yield _most_stable(_balanced(reached, seen, count), space, lessons, spread)
+        choices = (one for count in counts for one in _balanced(reached, seen, count))
+        yield _most_stable(choices, space, lessons, spread)
 
 
 def _snapshots(climber: Climber, course: Course, state: Array, backward: bool) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qtrajfw.api import Dynamics, Eigenbasis, Floats, Start
-from qtrajfw_evolutions.full.grade import DEPTHS, Depth
+from qtrajfw_evolutions.full.grade import Depth
 from qtrajfw_evolutions.full.network import Network, Terms
 from qtrajfw_evolutions.full.space import Space
 from qtrajfw_evolutions.full.stairs import Course, Stair, direct_gains
@@ -16,9 +16,13 @@ _PROGRESS = 5  # each depth divides the error by more than this
 
 
 def scout_depths(
-    terms: Terms, starts: Sequence[Start], family: Sequence[Dynamics], course: Course
+    terms: Terms,
+    starts: Sequence[Start],
+    family: Sequence[Dynamics],
+    course: Course,
+    depths: Sequence[Depth],
 ) -> list[Depth]:
-    """For each dynamics, the least depth that does at every time along this course."""
+    """For each dynamics, the least of the `depths` that does at every time along this course."""
     size = max(Eigenbasis.natural_size(family[0].pair) // 3, _FEWEST_STATES)
     basis = Eigenbasis(family[0], size)
 
@@ -29,8 +33,8 @@ def scout_depths(
         return direct_gains(space, dynamics, Course(course.entry, stairs))[parts - 1 :: parts]
 
     def least(dynamics: Dynamics) -> Depth:
-        depth, coarse = DEPTHS[0], gains(dynamics, DEPTHS[0])
-        for deeper in DEPTHS[1:]:
+        depth, coarse = depths[0], gains(dynamics, depths[0])
+        for deeper in depths[1:]:
             fine = gains(dynamics, deeper)
             if (change := np.abs(fine - coarse).max()) < _PROGRESS * _SETTLED:
                 return depth if change < _SETTLED else deeper

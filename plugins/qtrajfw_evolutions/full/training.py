@@ -40,6 +40,9 @@ _BYTES_PER_ELEMENT = 2500  # of the blocks of one l, with the matrices of all st
 class Trainer:
     """Its models serve the problem's own kappa and gamma, or all that lie in the given ranges."""
 
+    depths: Sequence[Depth] = DEPTHS
+    shares_of_directions: Sequence[float] = (1,)
+
     def __init__(
         self,
         problem: Problem,
@@ -137,7 +140,8 @@ class Trainer:
         space = reduce_radially(
             self._eigenstates(grade, spread), broad, grade.radial_states, spread
         )
-        directions = find_directions(space, narrow, grade.directions, spread)
+        counts = [round(share * grade.directions) for share in self.shares_of_directions]
+        directions = find_directions(space, narrow, counts, spread)
         arrays = {name: getattr(space, name) for name in Space.ARRAYS}
         return arrays | {f"start{k}": np.array(one) for k, one in enumerate(directions)}
 
@@ -147,11 +151,10 @@ class Trainer:
 
         def scout() -> dict[str, Array]:
             course = Courses(self._reach, _COARSE_RISE, LONG_STEP).longest()
-            return {
-                "depths": np.array(scout_depths(self._terms, self._starts, self._family, course))
-            }
+            found = scout_depths(self._terms, self._starts, self._family, course, self.depths)
+            return {"depths": np.array(found)}
 
-        return [Depth(*depth) for depth in self._fetch("depths", scout)["depths"].tolist()]
+        return [Depth(*depth) for depth in self._fetch(self.depths, scout)["depths"].tolist()]
 
     def _fetch(self, what: object, make: Callable[[], dict[str, Array]]) -> dict[str, Array]:
         return self._cache.fetch(self._fingerprint + repr(what).encode(), make)

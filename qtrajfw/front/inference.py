@@ -1,0 +1,68 @@
+"""An inference from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from qtrajfw.config.changes import Changes, Overrides
+from qtrajfw.errors import require_choice
+from qtrajfw.files.rows import Row
+from qtrajfw.front.frames import frame_of
+from qtrajfw.front.words import Words, words_of
+from qtrajfw.studies.inference import study
+from qtrajfw.studies.inference.question import Choices
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def infer(
+    overrides: Overrides = (),
+    *,
+    free: Words = None,
+    priors: Mapping[str, Any] | str | Path | None = None,
+    collisions: Words = None,
+    data: Words = None,
+    states: Words = None,
+    sampler_seed: int = 0,
+    **settings: Any,
+) -> Inference:
+    """The posterior of the `free` parameters, with `evolution=full` unless the settings differ.
+
+        infer(directory="all")
+        infer(free=["kappa", "gamma"], priors={"gamma": [-1, 1]}, collisions="pbpb5020")
+
+    `priors` is a YAML file, or a mapping of its form. `data` has patterns and your own files.
+    """
+    lists = {"free": free, "collisions": collisions, "data": data, "states": states}
+    words = {key: words_of(key, given) for key, given in lists.items()}
+    choices = Choices(priors=priors, sampler_seed=sampler_seed, **words)
+    return Inference(study.infer(Changes.of(overrides, **settings), choices))
+
+
+class Inference:
+    """The `best` values by name, their `chi2` for so many `points`, and the `warnings`."""
+
+    def __init__(self, inferred: study.Inferred) -> None:
+        posterior = inferred.posterior
+        draws = [dict(zip(posterior.priors, one, strict=True)) for one in posterior.pooled.tolist()]
+        self._tables = {**inferred.tables, "draws": draws}
+        self.best, self.directory = posterior.best, inferred.directory
+        self.chi2, self.points = posterior.total
+        self.warnings = inferred.warnings
+
+    def table(self, name: str = "posterior") -> list[Row]:
+        """The rows of the CSV file of that name, or the `draws`."""
+        require_choice("table", name, self._tables)
+        return [dict(row) for row in self._tables[name]]
+
+    def frame(self, name: str = "posterior") -> DataFrame:
+        return frame_of(self.table(name))
+
+    def __repr__(self) -> str:
+        return self.frame().to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        return self.frame().to_html(index=False)

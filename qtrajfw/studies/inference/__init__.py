@@ -1,0 +1,1 @@
+"""A posterior for kappa, gamma and the nuisances. See docs/inference.md."""

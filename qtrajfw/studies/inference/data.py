@@ -1,0 +1,98 @@
+"""The measurements of an inference: those that it fits, and those that it only predicts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate, combinations, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from qtrajfw.errors import InputError, warn
+from qtrajfw.geometry.glauber import Collision
+from qtrajfw.measurements.catalogue import collisions_of
+from qtrajfw.measurements.comparison import predict
+from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.measurements.objective import Objective
+from qtrajfw.record.record import Record
+from qtrajfw.studies.inference.question import Choices, Question
+
+_FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".yaml", ".yml")
+
+
+class Measured(NamedTuple):
+    collision: Collision
+    data: DataSet
+    is_fitted: bool
+
+    @property
+    def name(self) -> str:
+        return f"{self.data.name} ({self.data.about.state})"
+
+
+def measurements_of(question: Question, choices: Choices) -> list[Measured]:
+    """The fitted ones come first."""
+    usual = question.request.objective()
+    words = choices.data or usual.data or []
+    files = [Path(word).expanduser() for word in words if _is_file(word)]
+    sets = question.request.data_sets(question.collisions, files)
+    patterns = [word for word in words if not _is_file(word)]
+    chosen = Objective(patterns).chosen_from(sets) if patterns or not files else []
+    chosen += [one for one in sets if one not in chosen and _is_among(one.source, files)]
+    if chosen:
+        chosen = Objective(["*"], list(choices.states or usual.states or [])).chosen_from(chosen)
+    if not chosen:
+        raise InputError("there is no measurement of these collisions to fit")
+    ordered = [*chosen, *(one for one in sets if one not in chosen)]
+    return [
+        Measured(collisions_of(one, question.collisions)[0], one, one in chosen) for one in ordered
+    ]
+
+
+def covered(
+    measured: Sequence[Measured], records: dict[Collision, Record], weighting: str
+) -> list[Measured]:
+    """With only the points that paths like those of the `records` can predict."""
+    kept, lost = [], []
+    for one in measured:
+        data = predict(records[one.collision], one.data, weighting).data
+        kept += [one._replace(data=data)] * bool(data.points)
+        if one.is_fitted and (count := len(one.data.points) - len(data.points)):
+            lost.append(one.name + f", {count} of its points" * bool(data.points))
+    if lost:
+        warn(f"left out, as upper limits or beyond the paths' cuts: {'; '.join(lost)}")
+    if not (fitted := [one for one in kept if one.is_fitted]):
+        raise InputError(
+            "no measurement is left to fit. It needs a medium with several centralities, and "
+            "data at forward rapidity need sampling.y_max"
+        )
+    for one in fitted:
+        if exact := [datum for datum in one.data.points if not any((*datum.stat, *datum.sys))]:
+            raise InputError(
+                f"{one.name} cannot be fitted: its point at {exact[0].x:g} has no error"
+            )
+    for one, other in combinations(fitted, 2):
+        if _share_events(one, other):
+            warn(f"{one.name} and {other.name} may hold the same events, which then count twice")
+    return kept
+
+
+def columns_of(measured: Sequence[Measured]) -> list[tuple[Measured, slice]]:
+    """Where the points of each lie in the row of all points."""
+    ends = accumulate((len(one.data.points) for one in measured), initial=0)
+    return [(one, slice(*own)) for one, own in zip(measured, pairwise(ends), strict=True)]
+
+
+def _is_file(word: str) -> bool:
+    return "/" in word or word.lower().endswith(_FILE_SUFFIXES) or Path(word).is_file()
+
+
+def _is_among(path: Path | None, files: Sequence[Path]) -> bool:
+    return path is not None and any(path.samefile(file) for file in files)
+
+
+def _share_events(one: Measured, other: Measured) -> bool:
+    def yields(data: DataSet) -> set[tuple[str, str]]:
+        states = str(data.about.state).split("/") if data.about.observable != "v2" else []
+        return {(data.label.lower(), state) for state in states}
+
+    return one.collision == other.collision and bool(yields(one.data) & yields(other.data))

@@ -1,0 +1,77 @@
+"""The tables, figures and metrics of an inference."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from qtrajfw.files.rows import Row, write_csv
+from qtrajfw.interfaces.tracker import Metric
+from qtrajfw.physics.pair import is_bottom
+from qtrajfw.studies.inference import figures
+from qtrajfw.studies.inference.bands import draw_predictions
+from qtrajfw.studies.inference.direct import direct_rows
+from qtrajfw.studies.inference.posterior import QUANTILES, Posterior
+from qtrajfw.studies.inference.question import Question
+from qtrajfw.studies.inference.survey import Surveyed
+
+Tables = Mapping[str, list[Row]]
+
+_LARGE_ERROR, _LARGE_MISS = 0.5, 0.2  # of a datum's error
+_SIGNIFICANT = 3  # times the emulator's error
+
+
+def tables_of(question: Question, surveyed: Surveyed, posterior: Posterior) -> Tables:
+    """By the name of their files."""
+    kappa = question.request.changed({"kappa_power": 0.0}).settings().dynamics.kappa
+    predictions = posterior.predictions()
+    fitted = [row for row in predictions if row["fitted"]]
+    return {
+        "posterior": posterior.intervals(),
+        "diagnostics": posterior.diagnostics,
+        "chi2": posterior.chi2,
+        "predictions": predictions,
+        "kappa": posterior.kappa_band(kappa, question.request.settings().kappa_power),
+        "direct": list(direct_rows(surveyed.direct, surveyed.emulator, fitted)),
+    }
+
+
+def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
+    def error_of(row: Row) -> float:
+        return float(row["plus"] + row["minus"]) / 2
+
+    largest = max(row["error"] / error_of(row) for row in tables["predictions"] if row["fitted"])
+    if largest > _LARGE_ERROR:
+        yield (
+            f"the model's error is up to {largest:.2g} times a datum's, and widens the posterior: "
+            "raise `paths`, or narrow the priors"
+        )
+    for row in tables["direct"]:
+        allowed = max(_SIGNIFICANT * row["error"], _LARGE_MISS * error_of(row))
+        if abs(row["direct"] - row["emulated"]) > allowed:
+            yield "a direct run differs from the emulator by more than its error: see direct.csv"
+
+
+def write_files(
+    directory: Path, question: Question, posterior: Posterior, tables: Tables
+) -> list[Path]:
+    files = [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items() if rows]
+    if question.request.has_figures():
+        upsilons = is_bottom(question.request.settings().dynamics.pair.mass)
+        files += figures.draw_corner(directory / "corner", question.priors, posterior.pooled)
+        files += figures.draw_kappa(directory / "kappa", tables["kappa"])
+        files += draw_predictions(directory, posterior.measured, tables["predictions"], upsilons)
+    return files
+
+
+def metrics_of(posterior: Posterior) -> list[Metric]:
+    values = {
+        f"posterior/{row['parameter']}/{key}": row[key]
+        for row in posterior.intervals()
+        for key in QUANTILES
+    }
+    values |= {f"best/{name}": value for name, value in posterior.best.items()}
+    values |= {f"chi2/{row['data_set']}/{row['state']}": row["chi2"] for row in posterior.chi2}
+    values["chi2_total"] = posterior.total[0]
+    values["log_evidence"] = float(np.mean([chain.log_evidence for chain in posterior.chains]))
+    return [Metric(name, value) for name, value in values.items()]

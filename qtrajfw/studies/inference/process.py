@@ -1,0 +1,146 @@
+"""A Gaussian process through the nodes, and how far it misses those that it has not seen."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
+
+from qtrajfw.physics.units import Floats
+from qtrajfw.studies.inference.likelihood import Forecast
+from qtrajfw.studies.inference.priors import DYNAMICS
+
+_FOR_TUNING = 400  # places at most, since the cost grows with their cube
+_OUTPUTS_FOR_TUNING = 12
+_NEIGHBOURS = 2  # the distance to this nearest node is the one within which misses count
+_PATTERNS = 3  # in which the misses of different data move together
+
+
+@dataclass(frozen=True)
+class Process:
+    """Of asinh(value / `scale`), which follows small values as closely as large ones.
+
+    `misses` [node, place, datum] are those of the process without that node. They are averaged
+    over the nodes near a place to give its error.
+    """
+
+    names: Sequence[str]
+    scale: float
+    centre: Floats
+    spread: Floats
+    kernel: Any
+    known: Floats  # [node, place, feature]
+    mean: Floats
+    weights: Floats
+    misses: Floats
+    sizes: Floats  # [node, datum]: the mean square of the misses
+    patterns: Floats  # [pattern, datum], in units of the miss
+
+    @classmethod
+    def through(cls, names: Sequence[str], places: Floats, values: Floats, scale: float) -> Process:
+        """`places` are [node, place, parameter], and `values` [node, place, datum]."""
+        features = _features(names, places)
+        centre, spread = features.mean(axis=(0, 1)), np.ptp(features, axis=(0, 1))
+        known = (features - centre) / spread
+        rows = known.reshape(-1, len(names))
+        targets = np.arcsinh(values / scale).reshape(len(rows), -1)
+        mean = targets.mean(axis=0)
+        noisy = _tuned_kernel(rows, targets - mean)
+        inverse = np.linalg.inv(noisy(rows))
+        weights = inverse @ (targets - mean)
+        # Leaving out a block of points needs only that block of the inverse.
+        nodes, each = values.shape[:2]
+        blocks = np.einsum("ninj->nij", inverse.reshape(nodes, each, nodes, each))
+        misses = np.linalg.solve(blocks, weights.reshape(values.shape))
+        errors = misses, (misses**2).mean(axis=1), _patterns(misses)
+        return cls(names, scale, centre, spread, noisy.k1, known, mean, weights, *errors)
+
+    def only(self, count: int) -> Process:
+        """For the first data alone."""
+        by_datum = ("mean", "weights", "misses", "sizes")
+        kept: dict[str, Any] = {
+            name: np.ascontiguousarray(getattr(self, name)[..., :count]) for name in by_datum
+        }
+        return replace(self, patterns=_patterns(kept["misses"]), **kept)
+
+    def __call__(self, places: Floats) -> Forecast:
+        level, nearness = self._at(places)
+        error = self.scale * np.cosh(level) * np.sqrt(nearness @ self.sizes)
+        alone = np.maximum(1 - (self.patterns**2).sum(axis=0), 0)  # against rounding
+        return Forecast(
+            self.scale * np.sinh(level), alone * error**2, self.patterns * error[:, None]
+        )
+
+    def reducible_variance(self, places: Floats) -> Floats:
+        """The part of the error that more nodes would lower: what a node's places miss alike,
+        beyond the noise of their paths. Noise can make it negative."""
+        level, nearness = self._at(places)
+        noise = self.misses.var(axis=1, ddof=1) / self.misses.shape[1]
+        alike = self.misses.mean(axis=1) ** 2 - noise
+        return np.asarray((self.scale * np.cosh(level)) ** 2 * (nearness @ alike))
+
+    def positions(self, places: Floats) -> Floats:
+        """In which distances say how much two nodes have in common."""
+        return self._scaled(places) * self._relevance()
+
+    def _relevance(self) -> Floats:
+        """The nuisances have none, as each node spans them."""
+        return np.asarray(np.isin(self.names, DYNAMICS) / self.kernel.k2.length_scale)
+
+    def _at(self, places: Floats) -> tuple[Floats, Floats]:
+        """The process, and weights [place, node] that favour the nearest few nodes."""
+        likeness = self.kernel(self._scaled(places), self.known.reshape(-1, len(self.names)))
+        nodes = self.known.mean(axis=1) * self._relevance()
+        squares = cdist(self.positions(places), nodes, "sqeuclidean")
+        reach = np.partition(squares, _NEIGHBOURS - 1)[:, _NEIGHBOURS - 1, None] + 1e-12
+        return self.mean + likeness @ self.weights, softmax(-squares / reach, axis=1)
+
+    def _scaled(self, places: Floats) -> Floats:
+        return np.asarray((_features(self.names, places) - self.centre) / self.spread)
+
+
+def _features(names: Sequence[str], places: Floats) -> Floats:
+    """Coordinates in which R_AA is smoother. A hotter medium acts much as larger coefficients
+    and a lower T_f do, and the weaker the damping, the more sharply gamma matters."""
+    own: dict[str, Any] = dict(zip(names, np.moveaxis(places, -1, 0), strict=True))
+    scale = own.get("medium.T_scale", 1)
+    kappa = own.get("kappa", 3) * scale ** (3 - own.get("kappa_power", 0))
+    smooth = {
+        "kappa": np.log1p(kappa),
+        "gamma": np.arcsinh(own.get("gamma", 0) * scale**3 / (1 + 0.3 * kappa)),
+        "T_f": own.get("T_f", 0) / scale,
+    }
+    return np.stack([smooth.get(name, own[name]) for name in names], axis=-1)
+
+
+def _tuned_kernel(rows: Floats, targets: Floats) -> Any:
+    """One for all data. It is tuned on some of those in which the paths make least noise."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.gaussian_process import GaussianProcessRegressor
+    from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
+
+    shape = RBF(np.full(rows.shape[1], 0.7), (0.03, 30))
+    kernel = ConstantKernel(1, (0.01, 1000)) * shape + WhiteKernel(0.01, (1e-6, 1))
+    some = np.random.default_rng(0).permutation(len(rows))[:_FOR_TUNING]
+    steps = np.linalg.norm(np.diff(targets, axis=0), axis=0)
+    smoothest = np.argsort(steps / (targets.std(axis=0) + 1e-30))[: -(-targets.shape[1] // 2)]
+    chosen = smoothest[:: -(-len(smoothest) // _OUTPUTS_FOR_TUNING)]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)  # the misses show what it is worth
+        process = GaussianProcessRegressor(kernel, normalize_y=True)
+        return process.fit(rows[some], targets[some][:, chosen]).kernel_
+
+
+def _patterns(misses: Floats) -> Floats:
+    """The leading principal components of their correlations. Each node counts the same."""
+    tiny = np.finfo(float).tiny
+    relative = misses / np.sqrt((misses**2).mean(axis=(1, 2), keepdims=True) + tiny)
+    rows = relative.reshape(-1, misses.shape[-1])
+    rows = rows / np.sqrt((rows**2).sum(axis=0) + tiny)
+    _, strengths, directions = np.linalg.svd(rows, full_matrices=False)
+    return np.asarray(strengths[:_PATTERNS, None] * directions[:_PATTERNS])

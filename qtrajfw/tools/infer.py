@@ -1,0 +1,54 @@
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from qtrajfw import terminal
+from qtrajfw.config.changes import Changes
+from qtrajfw.studies.inference.priors import USUAL_PRIORS
+from qtrajfw.studies.inference.question import USUAL_COLLISIONS, Choices
+from qtrajfw.studies.inference.study import infer
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    listed: Any = {"type": lambda text: [word.strip() for word in text.split(",")]}
+    parser.add_argument("directory", type=Path, help="for the inference's files")
+    parser.add_argument("overrides", nargs="*", help="as for a run, but with evolution=full")
+    parser.add_argument(
+        "--free",
+        **listed,
+        help=f"comma-separated, of {','.join(USUAL_PRIORS)} (all that no override fixes)",
+    )
+    parser.add_argument("--priors", type=Path, help="a YAML file with lines like 'gamma: [-3, 0]'")
+    parser.add_argument(
+        "--collisions", **listed, help=f"comma-separated ({','.join(USUAL_COLLISIONS)})"
+    )
+    parser.add_argument(
+        "--data",
+        **listed,
+        help="your files, and patterns such as 'CMS*raa_pt', comma-separated "
+        "(data.files, and the published R_AA against N_part)",
+    )
+    parser.add_argument("--states", **listed, help="comma-separated, such as 1S,2S (all)")
+    parser.add_argument(
+        "--sampler-seed", type=int, default=0, help="unlike `seed`, it keeps the evolutions (0)"
+    )
+
+
+def run(arguments: Namespace) -> None:
+    choices = Choices(*(getattr(arguments, name) for name in Choices._fields))
+    inferred = infer(Changes.of(arguments.overrides), choices, arguments.directory.absolute())
+    posterior = inferred.posterior
+    table = [["", "median", "68 %", "95 %", "best"]]
+    for row in inferred.tables["posterior"]:
+        ranges = [f"{row[f'low_{level}']:.3f} to {row[f'high_{level}']:.3f}" for level in (68, 95)]
+        best = posterior.best[row["parameter"]]
+        table.append([row["parameter"], f"{row['median']:.3f}", *ranges, f"{best:.3f}"])
+    terminal.print_table(table)
+    print()
+    table = [["fitted", "", "", "chi2", "points"]]
+    for row in (row for row in posterior.chi2 if row["fitted"]):
+        names = [row[key] for key in ("collision", "data_set", "state")]
+        table.append([*names, f"{row['chi2']:.1f}", str(row["points"])])
+    chi2, points = posterior.total
+    terminal.print_table([*table, ["all, at the best point", "", "", f"{chi2:.1f}", str(points)]])
+    print(f"\nFiles: {inferred.directory}")
