@@ -51,6 +51,7 @@ from qtrajfw.physics.order import Bath, Channel, Order
 from qtrajfw.physics.pace import Pace, Plan
 from qtrajfw.physics.pair import STATE_ELLS, STATES, Color, Pair, Sector
 from qtrajfw.physics.polynomials import chebyshev_nodes
+from qtrajfw.physics.potential import FunctionOrder, PotentialOrder
 from qtrajfw.physics.step_table import StepTable
 from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
@@ -91,6 +92,7 @@ __all__ = [
     "FieldMedium",
     "FixedEnsemble",
     "Floats",
+    "FunctionOrder",
     "Glauber",
     "Histories",
     "InitialCondition",
@@ -108,6 +110,7 @@ __all__ = [
     "Paths",
     "Plan",
     "Point",
+    "PotentialOrder",
     "Problem",
     "Propagator",
     "ReadOptions",

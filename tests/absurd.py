@@ -19,11 +19,19 @@ from qtrajfw.config import manual
 VALUES = ("0", "-1", "1e-300", "1e-9", "1e9", "1e300", "-1e300", "nan", "inf", "1e12", "9" * 400)
 _SHORT = ("T_f=0.4", "paths=12", "lattice.points=256", "lattice.length=20", "figures=false")
 _NEEDS = {
+    "table": "order.path=V.csv",
     "tabulated": "medium.path=music medium.b=3",
     "histories": "medium.path=averageTemperature_3",
 }
 LISTS = ("bins.", "cuts.", "medium.classes", "evolution.kappa_range", "evolution.gamma_range")
-_NO_NUMBERS = ("objective.", "tracking.", "medium.eos", "medium.T_unit", "executor.address")
+_NO_NUMBERS = (
+    "objective.",
+    "tracking.",
+    "medium.eos",
+    "medium.T_unit",
+    "executor.address",
+    "order.r_unit",
+)
 _HANG_SECONDS = 60
 
 
@@ -85,5 +93,6 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore", api.RunWarning)
     warnings.simplefilter("error", RuntimeWarning)  # an overflow, on its way to a wrong number
     samples.music("music")
+    samples.cornell_table("V.csv")
     samples.write("averageTemperature_3", samples.HISTORY)
     {"some_together": some_together, "each_alone": each_alone}[sys.argv[1]]()

@@ -183,3 +183,20 @@ def archive(folder, members=None):
             (member := tarfile.TarInfo(name)).size = len(text)
             tar.addfile(member, io.BytesIO(text.encode()))
     return write(Path(folder, "trajectories.tgz"), gzip.compress(data.getvalue(), mtime=0))
+
+
+def potential(name, r, temperatures, vacuum, medium):
+    """From functions of r in 1/GeV."""
+    lines = ["r [fm],T,Re V,Im V"]
+    for T in (0.0, *temperatures):
+        V = medium(r, np.full(len(r), T)) if T else vacuum(r)
+        lines += [f"{0.197326938 * x},{T},{v.real},{v.imag}" for x, v in zip(r, V, strict=True)]
+    return write(name, "\n".join(lines) + "\n")
+
+
+def cornell_table(name):
+    def vacuum(r):
+        return -0.4 / r + 0.2 * r
+
+    r = np.geomspace(0.015, 41, 8)
+    return potential(name, r, (0.15, 0.4, 0.7), vacuum, lambda r, T: vacuum(r) - 0.1j * T * r)

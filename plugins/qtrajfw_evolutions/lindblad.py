@@ -84,7 +84,7 @@ class LindbladEvolution(Evolution):
     tolerance: float = 0.02
     refinements: int = 4
 
-    needs_few_histories = True
+    needs_few_histories = needs_jumps = True
 
     def __post_init__(self) -> None:
         require_number(
@@ -99,6 +99,7 @@ class LindbladEvolution(Evolution):
         require_number("evolution.refinements", self.refinements, at_least=0, at_most=100)
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        problem.dynamics.require_jumps("lindblad")
         return _LindbladSolver(self, self._first(problem), problem, propagator)
 
     def core_seconds(self, problem: Problem, propagator: Propagator) -> float:
@@ -202,7 +203,7 @@ class _LindbladSolver(Solver):
         equation = BlockEquation(dynamics, truncation.states, truncation.l_max)
         basis, sectors = equation.basis, equation.sectors
         homes = [sectors.index(Sector(Color.SINGLET, ell)) for ell in STATE_ELLS]
-        states = zip(dynamics.pair.coulomb_states(), homes, strict=True)
+        states = zip(dynamics.states.u, homes, strict=True)
         finals = np.array([basis.encode(u[None], sectors[home])[0].real for u, home in states])
         colors, ells = np.transpose(sectors)
         own = sectors.index(start.sector)

@@ -47,14 +47,14 @@ class Gaussian(InitialCondition):
         for ell in (0, 1):
             u = r ** (ell + 1) * np.exp(-((r / size) ** 2))
             u /= np.linalg.norm(u)
-            weights = (ell == STATE_ELLS) / (pair.coulomb_states() @ u) ** 2
+            weights = (ell == STATE_ELLS) / (pair.bound_states() @ u) ** 2
             starts.append(Start(Sector(Color[self.color.upper()], ell), u, weights))
         return starts
 
 
 @dataclass(frozen=True)
 class Coulomb(InitialCondition):
-    """One bound state. The run gives the population of all five, and no R_AA."""
+    """One bound state of the vacuum. The run gives the population of all five, and no R_AA."""
 
     state: str = "1S"
 
@@ -66,7 +66,7 @@ class Coulomb(InitialCondition):
     def starts(self, pair: Pair) -> list[Start]:
         index = STATES.index(self.state)
         sector = Sector(Color.SINGLET, int(STATE_ELLS[index]))
-        return [Start(sector, pair.coulomb_states()[index], np.ones(len(STATES)))]
+        return [Start(sector, pair.bound_states()[index], np.ones(len(STATES)))]
 
 
 @hookimpl

@@ -14,7 +14,7 @@ from qtrajfw.config.search import GROUPS
 from qtrajfw.files.text import is_number
 from qtrajfw.record.earlier import NEUTRAL_KEYS
 
-_FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
+_FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"), ("order", "path"))
 _LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
 _ANALYSIS = ("bins", "cuts", "weighting", "data")
 _NO_EFFECT = (

@@ -76,6 +76,11 @@ def object_named_in(entry: object) -> str | None:
     return match[1] if match else None
 
 
+def name_of(section: Mapping[str, Any]) -> str:
+    """That of an option, or of the object in its place."""
+    return object_named_in(section) or str(section["name"])
+
+
 def objects_in(config: Mapping[str, Any]) -> set[str]:
     return {kind for kind in KINDS if object_named_in(config.get(kind))}
 

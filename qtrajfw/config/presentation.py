@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from qtrajfw.config.objects import object_named_in
+from qtrajfw.config.objects import name_of, object_named_in
 from qtrajfw.config.typed import build
 from qtrajfw.errors import InputError
 from qtrajfw.geometry.glauber import Collision
@@ -95,10 +95,7 @@ def _is_bottom(config: Mapping[str, Any]) -> bool:
 
 def title_of(config: Mapping[str, Any]) -> Title:
     collision = build(Collision, "collision", config["collision"])
-    medium, order, evolution = (
-        object_named_in(config[kind]) or config[kind]["name"]
-        for kind in ("medium", "order", "evolution")
-    )
+    medium, order, evolution = (name_of(config[kind]) for kind in ("medium", "order", "evolution"))
     kappa = object_named_in(config["kappa"]) or config["kappa"]
     if power := float(config.get("kappa_power", 0)):
         kappa = f"{kappa} (T/250 MeV)^{-power:.3g}"
@@ -107,7 +104,7 @@ def title_of(config: Mapping[str, Any]) -> Title:
     quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
     return Title(
         collision,
-        f"{medium}, {quark}{order.upper()} {evolution}, κ/T³: {kappa}, "
-        f"\N{GREEK SMALL LETTER GAMMA}/T³: {float(config['gamma']):.3g}, "
+        f"{medium}, {quark}{order.upper()} {evolution}",
+        f"κ/T³: {kappa}, \N{GREEK SMALL LETTER GAMMA}/T³: {float(config['gamma']):.3g}",
         f"above {1000 * float(config['T_f']):g} MeV",
     )

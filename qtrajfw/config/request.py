@@ -18,8 +18,8 @@ from qtrajfw.config.presentation import (
     objective_of,
     presentation_of,
 )
-from qtrajfw.config.settings import Settings, option_of, settings_of
-from qtrajfw.errors import InputError
+from qtrajfw.config.settings import Settings, option_of, require_coefficients, settings_of
+from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.tracker import Tracker
@@ -28,6 +28,8 @@ from qtrajfw.measurements.objective import Objective
 from qtrajfw.report.presentation import Presentation
 
 Ends = tuple[float, float] | None
+
+COEFFICIENTS = ("kappa", "gamma", "kappa_power")
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,15 @@ class Request:
 
     def settings(self) -> Settings:
         """Builds and checks all that needs no file."""
-        return settings_of(self.config.thawed(), self._options())
+        settings = settings_of(self.config.thawed(), self._options())
+        if settings.dynamics.is_potential_model and (idle := self.changes.keys & {*COEFFICIENTS}):
+            warn(f"a potential model has no use for {' or '.join(sorted(idle))}: it is left out")
+        return settings
+
+    def require_coefficients(self, study: str) -> None:
+        """For a study that varies kappa or gamma."""
+        given = self._options().get("order")
+        require_coefficients(study, given or self.config.parameters().get("order"))
 
     def presentation(self) -> Presentation:
         """Reads the user's data files."""

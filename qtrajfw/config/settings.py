@@ -7,7 +7,7 @@ from typing import Any
 from qtrajfw import registry
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import with_absolute_paths
-from qtrajfw.config.objects import object_named_in, require_no_object
+from qtrajfw.config.objects import name_of, require_no_object
 from qtrajfw.config.presentation import analysis_of, data_sources_of
 from qtrajfw.config.search import GROUPS
 from qtrajfw.config.typed import build, build_option
@@ -26,6 +26,7 @@ from qtrajfw.physics.dynamics import Dynamics, require_gamma
 from qtrajfw.physics.kappa import ConstantKappa, Kappa, with_power
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
+from qtrajfw.physics.potential import PotentialOrder
 from qtrajfw.record.earlier import NEUTRAL_KEYS, completed_config
 
 _SECTIONS = (*GROUPS, "collision", "lattice", "sampling", "bins", "cuts", "data")
@@ -89,15 +90,18 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settin
     sampling = build(Sampling, "sampling", completed_config(config)["sampling"])
     data_sources_of(config)  # checked, before their paths are made absolute
     kappa = kappa_of(objects.get("kappa", top.kappa))
+    dynamics = Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), top.gamma)
+    if option["evolution"].needs_jumps:
+        dynamics.require_jumps(name_of(config["evolution"]))
     return Settings(
-        dynamics=Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), top.gamma),
+        dynamics=dynamics,
         kappa_power=top.kappa_power,
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),
         medium=option["medium"],
         initial=option["initial"],
         evolution=option["evolution"],
         propagator=option["propagator"],
-        propagator_name=object_named_in(config["propagator"]) or config["propagator"]["name"],
+        propagator_name=name_of(config["propagator"]),
         feeddown=option["feeddown"],
         analysis=analysis_of(config),
         paths=top.paths,
@@ -113,6 +117,16 @@ def option_of(kind: str, config: Mapping[str, Any], objects: Mapping[str, Any]) 
         raise InputError(f"the config lacks {kind}")
     require_no_object(kind, config[kind])
     return build_option(kind, config[kind])
+
+
+def require_coefficients(study: str, order: object) -> None:
+    """For a study that varies kappa or gamma. `order` is a name or an object."""
+    named = registry.options("order").get(order) if isinstance(order, str) else None
+    if issubclass(named.cls if named else type(order), PotentialOrder):
+        raise InputError(
+            f"{study} varies kappa or gamma, and a potential model has no use for them: sweep over "
+            "the order's own settings"
+        )
 
 
 def gamma_of(value: object) -> float:

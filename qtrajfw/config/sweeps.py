@@ -13,14 +13,14 @@ import numpy as np
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import IntervalSweep, Override
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from qtrajfw import registry
 from qtrajfw.config import compose
 from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.config.overrides import parsed
-from qtrajfw.config.request import Ends, Request
-from qtrajfw.config.settings import gamma_of, kappa_of
+from qtrajfw.config.request import COEFFICIENTS, Ends, Request
+from qtrajfw.config.settings import gamma_of, kappa_of, require_coefficients
 from qtrajfw.config.typed import build_option
 from qtrajfw.errors import InputError
 from qtrajfw.interfaces.tracker import Tracker
@@ -29,7 +29,6 @@ from qtrajfw.physics.kappa import with_power
 from qtrajfw.physics.units import Floats
 
 _MOST_JOBS = 100_000
-_SHARED = ("kappa", "gamma", "kappa_power")
 _USUAL_T = np.geomspace(0.19, 0.5, 12)  # GeV
 _LISTS = ("bins.", "cuts.", "data.files", "objective.", "medium.b")
 
@@ -56,6 +55,8 @@ def plan_of_multirun(config: DictConfig) -> SweepPlan:
     optimises = not hydra.sweeper._target_.endswith("BasicSweeper")
     jobs = hydra.sweeper.get("n_jobs", 1) if optimises else math.prod(map(len, swept.values()))
     _require_few(jobs)
+    if _varies_coefficients({key for key, values in swept.items() if values[1:]}):
+        require_coefficients("this sweep", OmegaConf.select(config, "order.name"))
     return SweepPlan(
         Path(hydra.sweep.dir).absolute(),
         f"sweep {changes.name()}",
@@ -85,13 +86,16 @@ def sweep_of(overrides: Overrides, values: Mapping[str, object]) -> tuple[SweepP
         raise InputError("Hydra's launchers and sweepers need the command: python -m qtrajfw -m")
     if "hydra.run.dir" in jobs[0].keys:
         raise InputError("a sweep takes directory= or hydra.sweep.dir, and not hydra.run.dir")
+    if _varies_coefficients({key for axis in axes if axis[1:] for key in axis[0].keys}):
+        order = fixed.only("experiment") + fixed.only("order")
+        Request.of(order).require_coefficients("this sweep")
     summary = Changes(tuple(word for axis in axes for word in _summary(axis)))
     plan = SweepPlan(
         Path(hydra.sweep.dir).expanduser().absolute(),
         f"sweep {summary.name()}",
         summary.text(),
         Request.of(jobs[0].only("tracking")).tracker(),
-        *shared_ends(*([_value_in(job, key) for job in jobs] for key in _SHARED)),
+        *shared_ends(*([_value_in(job, key) for job in jobs] for key in COEFFICIENTS)),
     )
     return plan, jobs
 
@@ -122,6 +126,11 @@ def _ends(values: Iterable[object], numbers: Callable[[object], Any]) -> Ends:
         return None
     low, high = np.floor(10 * np.min(valid)) / 10, np.ceil(10 * np.max(valid)) / 10
     return (float(low) + 0.0, float(high) + 0.0) if low < high else None
+
+
+def _varies_coefficients(varied: set[str]) -> bool:
+    """For one order. Where the order varies too, a job that has no use for them warns."""
+    return bool(varied & {*COEFFICIENTS}) and not varied & {"order", "experiment"}
 
 
 def _require_few(jobs: int) -> None:

@@ -83,6 +83,7 @@ class Evolution(ABC):
     """Turns temperature histories into survival probabilities."""
 
     needs_few_histories: ClassVar[bool] = False  # True: each point's paths are averaged first
+    needs_jumps: ClassVar[bool] = False  # True: it refuses a potential model
 
     @abstractmethod
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver: ...

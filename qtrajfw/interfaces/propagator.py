@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.errors import InputError
-from qtrajfw.interfaces.initial import Start
+from qtrajfw.interfaces.initial import Start, carried_over
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.operators import Operator
@@ -25,7 +25,8 @@ from qtrajfw.physics.waves import Waves
 class Problem:
     """What a run will ask for: `paths` paths like those of `pilot`, each from all `starts`.
 
-    Preparing for it may take `cores` of this machine.
+    Preparing for it may take `cores` of this machine. Use its own `dynamics` and `starts`: it fits
+    them to the pilot's temperatures and to the states of the vacuum.
     """
 
     dynamics: Dynamics
@@ -35,7 +36,17 @@ class Problem:
     cores: int = 1
 
     def __post_init__(self) -> None:
+        if self.dynamics.is_potential_model:
+            ends = self.pilot.T_f, self.pilot.peak
+            if self.dynamics.T_range != ends:
+                object.__setattr__(self, "dynamics", replace(self.dynamics, T_range=ends))
+            if any(start.sector.color != Color.SINGLET for start in self.starts):
+                raise InputError("a potential model has no octet: start from a singlet")
         self.dynamics.require_sound(self.pilot)
+        self._require_sound_starts()
+        object.__setattr__(self, "starts", [carried_over(s, self.dynamics) for s in self.starts])
+
+    def _require_sound_starts(self) -> None:
         shapes = (self.dynamics.pair.lattice.points,), STATE_ELLS.shape
         for start in self.starts:
             if (np.shape(start.u), np.shape(start.weights)) != shapes:
@@ -83,7 +94,7 @@ class Stepper(ABC):
 
     @cached_property
     def _states(self) -> Complexes:
-        states = zip(self.dynamics.pair.coulomb_states(), STATE_ELLS, strict=True)
+        states = zip(self.dynamics.states.u, STATE_ELLS, strict=True)
         return np.array([self.encode(u[None], Sector(Color.SINGLET, ell))[0] for u, ell in states])
 
 

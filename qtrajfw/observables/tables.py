@@ -41,6 +41,8 @@ def all_tables(record: Record, analysis: Analysis) -> dict[str, list[Row]]:
         tables["regeneration"] = _regeneration(record, analysis)
     if record.timeline is not None:
         tables["timeline"] = _timeline(record.timeline)
+    if record.masses:
+        tables["masses"] = [{"state": state, "mass": one} for state, one in record.masses.items()]
     return tables
 
 

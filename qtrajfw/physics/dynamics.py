@@ -2,17 +2,21 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from qtrajfw.errors import InputError, require_number
+from qtrajfw.physics.expansion import Expansion
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.kappa import Kappa
 from qtrajfw.physics.operators import Operator
 from qtrajfw.physics.order import Bath, Channel, Order
 from qtrajfw.physics.pair import Color, Pair
-from qtrajfw.physics.units import LARGEST_COEFFICIENT
+from qtrajfw.physics.potential import PotentialOrder, expanded, require_covered
+from qtrajfw.physics.states import BoundStates, bound_states
+from qtrajfw.physics.units import LARGEST_COEFFICIENT, Floats, Ints
 
 _KAPPA_SAMPLES = 256
 _LARGEST_KAPPA = 10 * LARGEST_COEFFICIENT  # a function may rise steeply at its cold end
@@ -27,20 +31,48 @@ class Dynamics:
     """H_eff = H_vacuum + V(T) - i/2 sum_k Gamma_k(T), in GeV, and the jump channels.
 
     `gamma` is gamma-hat. `ell` and `T` (GeV) are numbers or arrays of one length.
+    A `PotentialOrder` is expanded for the `T_range`, which a `Problem` sets.
     """
 
     pair: Pair
     order: Order
     kappa: Kappa
     gamma: float
+    T_range: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         require_gamma(self.gamma)
         if not callable(self.kappa):
             raise InputError(f"kappa must be a Kappa, such as ConstantKappa(4), got {self.kappa!r}")
 
+    @cached_property
+    def states(self) -> BoundStates:
+        """The five states of the order's vacuum: their `u` [state, point] and `masses` (GeV)."""
+        return bound_states(self.order, self.pair)
+
+    @cached_property
+    def expansion(self) -> Expansion | None:
+        """That of a `PotentialOrder`, with its `error` (GeV). Other orders need none."""
+        if isinstance(self.order, PotentialOrder):
+            return expanded(self.order, self.pair, self.T_range)
+        return None
+
+    @property
+    def is_potential_model(self) -> bool:
+        return isinstance(self.order, PotentialOrder)
+
+    def require_jumps(self, evolution: str) -> None:
+        if self.is_potential_model:
+            raise InputError(
+                f"evolution={evolution} needs jump operators, and a potential model has none: "
+                "use evolution=heff"
+            )
+
     def require_sound(self, exposure: Exposure) -> None:
-        """Refuse a kappa that cannot be one at some temperature that acts."""
+        """Refuse a kappa or a potential that cannot be one at some temperature that acts."""
+        if own := self.expansion:
+            hottest = exposure.ceiling if exposure.ceiling < own.hottest else exposure.peak
+            return require_covered(own.coldest, own.hottest, exposure.T_f, hottest)
         with suppress(Exception):  # the fault may lie above the peak
             return self._require_kappa(exposure.T_f, exposure.ceiling)
         self._require_kappa(exposure.T_f, exposure.peak)
@@ -72,11 +104,19 @@ class Dynamics:
         hot = T > 0
         if not hot.any():
             return self.vacuum(color, ell)
-        bath = self._bath(np.where(hot, T, T.max()))
+        medium = self._medium(color, ell, np.where(hot, T, T.max()))
+        return self.vacuum(color, ell) + (medium if hot.all() else hot * medium)
+
+    def _medium(self, color: Color, ell: Ints, T: Floats) -> Operator:
+        if own := self.expansion:
+            # Once a problem has checked its paths, a hotter T is only a node of a polynomial.
+            hottest = min(T.max(), own.hottest) if self.T_range else T.max()
+            require_covered(own.coldest, own.hottest, T.min(), hottest)
+            return own(T)
+        bath = self._bath(T)
         channels = self.order.channels(self.pair, bath, color, ell)
         width = sum((channel.width for channel in channels), Operator())
-        medium = self.order.potential(self.pair, bath, color, ell) + -0.5j * width
-        return self.vacuum(color, ell) + (medium if hot.all() else hot * medium)
+        return self.order.potential(self.pair, bath, color, ell) + -0.5j * width
 
     def _bath(self, T: ArrayLike) -> Bath:
         T = np.asarray(T, dtype=float)

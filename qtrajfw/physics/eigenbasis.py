@@ -5,15 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from qtrajfw.errors import InputError
 from qtrajfw.machine import require_memory
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.operators import Operator, Tridiagonal
 from qtrajfw.physics.pair import Pair, Sector
+from qtrajfw.physics.states import lowest_states
 from qtrajfw.physics.units import Complexes, Floats
 
 _EDGE_SHARE = 0.4  # the top part of the basis, in which waves fade out
-_MOST_POINTS_FOR_STEMR = 4200  # it is faster, but takes an array of points by points
 
 
 class Eigenbasis:
@@ -76,16 +75,5 @@ class Eigenbasis:
 
     def _solve(self, sector: Sector) -> tuple[Floats, Floats]:
         if sector not in self._solved:
-            from scipy.linalg import eigh_tridiagonal
-
-            lower, diagonal, upper = bands = self.dynamics.vacuum(*sector).bands()[0]
-            if bands.imag.any() or not np.allclose(lower[1:], upper[:-1]):
-                raise InputError("an eigenbasis needs a real, symmetric vacuum Hamiltonian")
-            self._solved[sector] = eigh_tridiagonal(
-                diagonal.real,
-                upper.real[:-1],
-                select="i",
-                select_range=(0, self.size - 1),
-                lapack_driver="stemr" if len(diagonal) <= _MOST_POINTS_FOR_STEMR else "stebz",
-            )
+            self._solved[sector] = lowest_states(self.dynamics.vacuum(*sector), self.size)
         return self._solved[sector]

@@ -1,11 +1,14 @@
 """An operator order: the medium's terms in the Lindblad equation."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
 from qtrajfw.physics.operators import Operator
 from qtrajfw.physics.pair import Color, Pair
 from qtrajfw.physics.units import C_F, N_C, Floats, Ints
+
+_LARGEST_PI_T_A0 = 1.4  # 0.66 GeV for bottomonium: the paper's medium starts at 0.63
 
 
 class Bath(NamedTuple):
@@ -36,7 +39,9 @@ class Order(ABC):
     """
 
     def vacuum(self, pair: Pair, color: Color, ell: Ints) -> Operator:
-        """h = D^2 / M + V(r), in GeV; by default with the Coulomb potential of the colour."""
+        """h = D^2 / M + V(r), in GeV; by default with the Coulomb potential of the colour.
+
+        Survival is measured on the bound states of the singlet's h."""
         charge = -C_F if color == Color.SINGLET else 1 / (2 * N_C)
         return pair.lattice.d2(ell) / pair.mass + charge * pair.alpha_s * pair.lattice.inverse_r
 
@@ -51,3 +56,11 @@ class Order(ABC):
     def lowest_valid_temperature(self, pair: Pair) -> float:
         """The T_f (GeV) below which a run warns that this order no longer holds."""
         return 0.0
+
+    def highest_valid_temperature(self, pair: Pair) -> float:
+        """The T (GeV) above which it does; by default where the multipole expansion fails."""
+        return _LARGEST_PI_T_A0 / (math.pi * pair.bohr_radius)
+
+    def doubts(self, pair: Pair) -> list[str]:
+        """Further warnings for a run with this pair."""
+        return []

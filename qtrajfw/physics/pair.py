@@ -24,8 +24,7 @@ class Sector(NamedTuple):
 
 
 STATES = ("1S", "2S", "3S", "1P", "2P")
-_HYDROGEN_N_L = ((1, 0), (2, 0), (3, 0), (2, 1), (3, 1))
-STATE_ELLS = np.array([ell for _, ell in _HYDROGEN_N_L])
+HYDROGEN_N, STATE_ELLS = np.array([1, 2, 3, 2, 3]), np.array([0, 0, 0, 1, 1])
 
 
 def is_bottom(mass: float) -> bool:
@@ -55,6 +54,11 @@ class Pair:
         """E = 1 / (M a0^2) of the 1S, in GeV."""
         return 1 / (self.mass * self.bohr_radius**2)
 
+    def bound_states(self) -> Floats:
+        """For an initial condition: the u(r) of `STATES` in the run's vacuum, an array [5, points].
+        A pair on its own has the Coulomb vacuum."""
+        return self.coulomb_states()
+
     def coulomb_states(self) -> Floats:
         """The analytic u(r) of `STATES`, normalised on the lattice: an array [5, points]."""
         from scipy.special import eval_genlaguerre
@@ -69,7 +73,7 @@ class Pair:
                 "and alpha_s"
             )
         waves = []
-        for n, ell in _HYDROGEN_N_L:
+        for n, ell in zip(HYDROGEN_N.tolist(), STATE_ELLS.tolist(), strict=True):
             rho = 2 * self.lattice.radii / (n * self.bohr_radius)
             wave = rho ** (ell + 1) * np.exp(-rho / 2)
             wave *= eval_genlaguerre(n - ell - 1, 2 * ell + 1, rho)

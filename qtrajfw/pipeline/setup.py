@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,7 @@ from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Ensemble
 from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.observables.tables import require_cuts_apply
+from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
@@ -30,7 +32,7 @@ from qtrajfw.pipeline.population import Population, population_of
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
 from qtrajfw.record.earlier import bundled_tables
-from qtrajfw.record.record import BOOST_INVARIANT, MEDIUM_COLLISION, Record
+from qtrajfw.record.record import BOOST_INVARIANT, EXPANSION_ERROR, MASSES, MEDIUM_COLLISION, Record
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,7 @@ class Setup:
         problem = _checked_problem(settings, population, workers.local_cores())
         announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
         provenance |= _of_medium(population.ensemble, settings.conditions.collision)
+        provenance |= _of_order(problem.dynamics)
         resolved = settings.config.changed({"paths": population.requested})
         return cls(
             resolved,
@@ -132,11 +135,17 @@ def _of_medium(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
     return {MEDIUM_COLLISION: ensemble.collision or ""} | flat
 
 
+def _of_order(dynamics: Dynamics) -> dict[str, str]:
+    masses = dict(zip(STATES, dynamics.states.masses.round(6).tolist(), strict=True))
+    expansion = {EXPANSION_ERROR: f"{dynamics.expansion.error:.2g}"} if dynamics.expansion else {}
+    return {MASSES: json.dumps(masses)} | expansion
+
+
 def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:
     paths, histories = population.pilot()
     require_cuts_apply(settings.analysis.cuts, paths, population.ensemble.points[0].b >= 0)
     pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
-    starts = settings.initial.starts(settings.dynamics.pair)
+    starts = settings.initial.starts_in(settings.dynamics)
     problem = Problem(settings.dynamics, starts, pilot, sum(population.sizes), cores)
-    check_validity(settings.dynamics, pilot)
+    check_validity(problem.dynamics, pilot)
     return problem

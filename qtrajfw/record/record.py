@@ -1,5 +1,6 @@
 """What a run gives."""
 
+import json
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,6 +17,8 @@ from qtrajfw.record.replicas import Replicas
 
 MEDIUM_COLLISION = "medium_collision"  # in `provenance`; empty if the medium does not know its own
 BOOST_INVARIANT = "boost_invariant"  # in `provenance`, if the medium is
+MASSES = "masses"  # in `provenance`, as JSON: those of the states, in GeV
+EXPANSION_ERROR = "expansion_error"  # in `provenance`, for a potential model: in GeV
 PER_PATH = ("point", "seed", "scramble", "survival", "no_jumps", "covariance", "truncation")
 
 
@@ -56,6 +59,11 @@ class Record:
     @cached_property
     def replicas(self) -> Replicas:
         return Replicas(self.point, self.seed, self.scramble)
+
+    @property
+    def masses(self) -> dict[str, float]:
+        """Of the five states in vacuum, in GeV. Empty if the result does not hold them."""
+        return dict(json.loads(self.provenance.get(MASSES, "{}")))
 
     @property
     def has_geometry(self) -> bool:

@@ -13,20 +13,22 @@ from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.observables.analysis import Analysis
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.record.earlier import medium_collision
-from qtrajfw.record.record import Record
+from qtrajfw.record.record import EXPANSION_ERROR, Record
 
 
 class Title(NamedTuple):
     collision: Collision
     model: str
+    coefficients: str
+    threshold: str
 
     def of(self, record: Record) -> str:
         made_for, place = medium_collision(record.config, record.provenance), self.collision.label
         if not self.collision.is_labelled(made_for):
             place = f"{made_for} medium in another geometry"
-        return record.provenance.get(
-            "source", f"{place}, {self.model}" if record.has_geometry else self.model
-        )
+        parts = [place] * record.has_geometry + [self.model]
+        parts += [self.coefficients] * (EXPANSION_ERROR not in record.provenance)
+        return record.provenance.get("source", ", ".join([*parts, self.threshold]))
 
 
 @dataclass(frozen=True)

@@ -66,6 +66,7 @@ def metrics_of(tables: Mapping[str, list[Row]]) -> list[Metric]:
             metrics.append(
                 Metric(f"{name}_npart/{row['state']}", row["value"], round(row["npart"]))
             )
+    metrics += [Metric(f"mass/{row['state']}", row["mass"]) for row in tables.get("masses", [])]
     for row in tables.get("chi2", []):
         metrics.append(Metric(f"chi2/{row['data_set']}/{_plain(row['state'])}", row["chi2"]))
     return [metric for metric in metrics if math.isfinite(metric.value)]

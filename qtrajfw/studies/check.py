@@ -73,5 +73,5 @@ def _some_paths(setup: Setup, count: int) -> Exposure:
 def _survival(setup: Setup, exposure: Exposure, lattice: Lattice, propagator: Propagator) -> Floats:
     pair = replace(setup.problem.dynamics.pair, lattice=lattice)
     dynamics = replace(setup.problem.dynamics, pair=pair)
-    problem = Problem(dynamics, setup.settings.initial.starts(pair), exposure, len(exposure))
+    problem = Problem(dynamics, setup.settings.initial.starts_in(dynamics), exposure, len(exposure))
     return propagator.no_jump_solver(problem)(exposure)

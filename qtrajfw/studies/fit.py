@@ -49,6 +49,7 @@ def fit(
     states: Sequence[str] | None,
 ) -> Fitted:
     """`gamma` and `kappa` are (low, high, nodes). `data` and `states` replace the objective's."""
+    request.require_coefficients("the fit")
     directory, axes = request.directory, {"gamma": _axis("gamma", gamma, -1000)}
     if kappa is not None:
         axes["kappa"] = _axis("kappa", kappa, 0)

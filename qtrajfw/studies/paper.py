@@ -69,6 +69,7 @@ def paper(changes: Changes, directory: Path, numbers: Sequence[int]) -> dict[int
     for number in numbers:
         require_choice("figure", str(number), map(str, NUMBERS))
     request, drawn = Request.of(changes), {}
+    request.require_coefficients("each of the paper's figures")
     pair, presentation = request.settings().dynamics.pair, request.presentation()
     with parent_record(request.tracker(), "paper", {"overrides": changes.text()}) as parent:
         runs = _Runs(directory / "runs", changes, presentation, parent.identifier)

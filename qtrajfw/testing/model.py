@@ -1,5 +1,6 @@
 """Suites for the parts of the physical model."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,16 +8,24 @@ import numpy as np
 from qtrajfw import api
 from qtrajfw.testing.suite import Suite, refusal_fails
 
-_TEMPERATURES = np.array([0.19, 0.3, 0.6])
 _SECTORS = [api.Sector(*one) for one in product(api.Color, range(4))]
 
 
 class OrderSuite(Suite):
+    """Set `pair` and three `temperatures` (GeV) for an order that needs others."""
+
     interface = api.Order
+    pair, temperatures = api.Pair(), (0.19, 0.3, 0.6)
+
+    @property
+    def _T(self) -> api.Floats:
+        return np.array(self.temperatures)
 
     def _dynamics(self, points: int = 512) -> api.Dynamics:
-        pair = api.Pair(lattice=api.Lattice(points, 20.0))
-        return api.Dynamics(pair, self.option, api.ConstantKappa(3.0), -2.0)
+        pair, ends = self.pair, (min(self.temperatures), max(self.temperatures))
+        if not isinstance(self.option, api.PotentialOrder):  # that needs a box for its states
+            pair = replace(pair, lattice=api.Lattice(points, 20.0))
+        return api.Dynamics(pair, self.option, api.ConstantKappa(3.0), -2.0, ends)
 
     def _waves(self, dynamics: api.Dynamics) -> api.Complexes:
         """Smooth, moving wave packets: one for each temperature."""
@@ -28,7 +37,7 @@ class OrderSuite(Suite):
         dynamics = self._dynamics(points)
         u, worst = self._waves(dynamics), 0.0
         for sector in _SECTORS:
-            for channel in dynamics.channels(*sector, _TEMPERATURES):
+            for channel in dynamics.channels(*sector, self._T):
                 rate = np.linalg.norm(channel.jump.apply(u), axis=1) ** 2
                 width = channel.width.expectation(u)
                 worst = max(worst, (np.abs(width - rate) / np.maximum(rate, 1e-12)).max())
@@ -44,13 +53,15 @@ class OrderSuite(Suite):
 
     def test_hamiltonian_and_widths_are_hermitian(self) -> None:
         dynamics = self._dynamics()
-        bath = api.Bath(_TEMPERATURES, 3 * _TEMPERATURES**3, -2 * _TEMPERATURES**3)
+        bath = api.Bath(self._T, 3 * self._T**3, -2 * self._T**3)
         for color, ell in _SECTORS:
-            potential = self.option.potential(dynamics.pair, bath, color, np.asarray(ell))
-            widths = [channel.width for channel in dynamics.channels(color, ell, _TEMPERATURES)]
-            for operator in (dynamics.vacuum(color, ell), potential, *widths):
+            operators = [dynamics.vacuum(color, ell)]
+            operators += [channel.width for channel in dynamics.channels(color, ell, self._T)]
+            if not dynamics.is_potential_model:
+                operators.append(self.option.potential(dynamics.pair, bath, color, np.asarray(ell)))
+            for operator in operators:
                 if operator.terms:
-                    lower, diagonal, upper = operator.bands(len(_TEMPERATURES)).swapaxes(0, 1)
+                    lower, diagonal, upper = operator.bands(len(self._T)).swapaxes(0, 1)
                     is_hermitian = np.allclose(lower[:, 1:], upper[:, :-1].conj())
                     assert is_hermitian and np.allclose(diagonal.imag, 0), (
                         "an operator is not Hermitian"
@@ -59,19 +70,37 @@ class OrderSuite(Suite):
     def test_no_jump_makes_l_negative(self) -> None:
         dynamics = self._dynamics()
         for sector in _SECTORS:
-            for channel in dynamics.channels(*sector, _TEMPERATURES):
+            for channel in dynamics.channels(*sector, self._T):
                 if sector.ell + channel.delta_ell < 0:
                     assert not channel.jump.apply(self._waves(dynamics)).any(), "l turns negative"
 
+    @refusal_fails()
     def test_a_batch_gives_what_its_members_give(self) -> None:
         dynamics, ells = self._dynamics(), np.array([0, 2, 1])
         for color in api.Color:
-            together = dynamics.hamiltonian(color, ells, _TEMPERATURES).bands(3)
+            together = dynamics.hamiltonian(color, ells, self._T).bands(3)
             apart = [
                 dynamics.hamiltonian(color, *one).bands()[0]
-                for one in zip(ells, _TEMPERATURES, strict=True)
+                for one in zip(ells, self._T, strict=True)
             ]
             assert np.allclose(together, apart), "T and l must enter through coefficients only"
+
+    @refusal_fails()
+    def test_survival_is_one_without_a_medium(self) -> None:
+        """The analytic Coulomb states are not quite the lattice's, and drift a little."""
+        dynamics = replace(self._dynamics(), pair=self.pair)
+        vacuum = api.Exposure(api.Histories.of(([], [])), min(self.temperatures), 0.0)
+        problem = api.Problem(
+            dynamics, api.create("initial", "gaussian").starts_in(dynamics), vacuum, 1
+        )
+        stepper = api.create("propagator", "scipy").lattice_stepper(problem.dynamics)
+        waves = stepper.advance(stepper.begin(problem.starts), vacuum, np.ones(2))
+        survival = (stepper.populations(waves) * [one.weights for one in problem.starts]).sum(
+            axis=0
+        )
+        assert np.abs(survival - 1).max() < (2e-3 if dynamics.states.are_coulomb else 1e-6), (
+            f"with no medium, the survival is {survival}"
+        )
 
 
 class KappaSuite(Suite):
@@ -102,7 +131,7 @@ class InitialConditionSuite(Suite):
     def test_survival_is_one_without_a_medium(self) -> None:
         pair, total = api.Pair(), np.zeros(len(api.STATES))
         for start in self.option.starts(pair):
-            overlaps = (pair.coulomb_states() @ start.u) ** 2
+            overlaps = (pair.bound_states() @ start.u) ** 2
             total += start.weights * overlaps * (start.sector.ell == api.STATE_ELLS)
         if self.option.gives_survival:
             assert np.allclose(total, 1), f"the weights give a survival of {total} in vacuum"

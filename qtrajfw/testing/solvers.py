@@ -36,7 +36,7 @@ def _exact(problem: api.Problem, u: api.Floats, sector: api.Sector, end: float) 
 
 def _exact_survival(problem: api.Problem) -> api.Floats:
     states, survival = (
-        problem.dynamics.pair.coulomb_states(),
+        problem.dynamics.states.u,
         np.zeros((len(_TIMES), len(api.STATES))),
     )
     for path, end in enumerate(_TIMES):

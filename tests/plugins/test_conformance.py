@@ -18,7 +18,7 @@ def each_option(kind, settings=None, skip=()):
 
 
 class TestOrders(testing.OrderSuite):
-    choose = each_option("order")
+    choose = each_option("order", {"table": lambda: {"path": str(samples.cornell_table("V.csv"))}})
 
 
 class TestKappas(testing.KappaSuite):

@@ -34,6 +34,8 @@ class FullEvolution(Evolution):
     cache: bool = True
     cache_gb: float = 2.0
 
+    needs_jumps = True
+
     def __post_init__(self) -> None:
         if self.target_error is not None:
             require_number("evolution.target_error", self.target_error, at_least=1e-8, at_most=100)
@@ -60,6 +62,7 @@ class FullEvolution(Evolution):
         return RoughEvolution(self.directions)
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        problem.dynamics.require_jumps("full")
         cache = Cache(1e9 * self.cache_gb * self.cache)
         own = Trainer(problem, self.directions, cache)
         rungs = [Rung(own, grade) for grade in range(1, self.refinements + 2)]

@@ -33,7 +33,7 @@ def _numbers(
     terms: Terms, family: Sequence[Dynamics], starts: Sequence[Start], T: Floats
 ) -> Iterator[Array]:
     pair, ells = family[0].pair, np.arange(HIGHEST_L + 1)
-    yield from (pair.coulomb_states(), np.array([Eigenbasis.natural_size(pair), echo_time(pair)]))
+    yield from (family[0].states.u, np.array([Eigenbasis.natural_size(pair), echo_time(pair)]))
     yield from (np.asarray(array) for start in starts for array in (start.u, start.weights))
     yield from (matrix.bands for matrix in (*terms.hamiltonian, *terms.jump))
     for color in Color:

@@ -46,7 +46,7 @@ class Space:
 
         own = list(spread(partial(projected, terms.hamiltonian), sectors, sectors))
         ends = ([sectors[block] for block in end] for end in (network.targets, network.sources))
-        states = zip(basis.dynamics.pair.coulomb_states(), network.homes, strict=True)
+        states = zip(basis.dynamics.states.u, network.homes, strict=True)
         identity = np.broadcast_to(np.eye(basis.size), (len(sectors), basis.size, basis.size))
         return cls(
             network,

@@ -22,6 +22,8 @@ class JumpEvolution(Evolution):
     target_error: float | None = None
     timeline_trajectories: int | None = None
 
+    needs_jumps = True
+
     def __post_init__(self) -> None:
         if self.trajectories is not None:
             require_number("evolution.trajectories", self.trajectories, at_least=1, at_most=1e8)
@@ -44,6 +46,7 @@ class JumpEvolution(Evolution):
         return self.target_error
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
+        problem.dynamics.require_jumps("jumps")
         return JumpSolver(problem, propagator, *self._counts(problem, propagator))
 
     def core_seconds(self, problem: Problem, propagator: Propagator) -> float | None:

@@ -73,7 +73,7 @@ def _evolve_back(problem: Problem, start: Start, worth: Floats, l_max: int) -> _
     equation = BlockEquation(dynamics, states, l_max + start.sector.ell, adjoint=True)
     basis, sectors = equation.basis, equation.sectors
     observable = np.zeros((len(sectors), basis.size, basis.size))
-    for u, ell, weight in zip(dynamics.pair.coulomb_states(), STATE_ELLS, worth, strict=True):
+    for u, ell, weight in zip(dynamics.states.u, STATE_ELLS, worth, strict=True):
         state = basis.encode(u[None], sector := Sector(Color.SINGLET, ell))[0]
         observable[sectors.index(sector)] += weight * as_real(np.outer(state, state))
 

@@ -36,7 +36,7 @@ class _Run:
 
     def __init__(self, stepper: SpectralStepper, start: Start) -> None:
         self.states = np.flatnonzero((start.sector.ell == STATE_ELLS) & (start.weights > 0))
-        finals = stepper.dynamics.pair.coulomb_states()[self.states]
+        finals = stepper.dynamics.states.u[self.states]
         finals *= np.sqrt(start.weights[self.states])[:, None]
         self.untouched = (finals @ start.u) ** 2
         self.finals = stepper.encode(finals, start.sector)

@@ -85,7 +85,8 @@ class NodeEvolver:
         extremes = Histories.join([setup.population.ensemble.extremes() for setup in self.setups])
         curves = [curve for one in histories for curve in one.curves()]
         some = Histories.of(*curves[:: _PILOT_STRIDE if len(curves) > 3000 else 1])
-        pilot = Histories.join([some, *(self._at(place, extremes) for place in places)])
+        distinct = [place for k, place in enumerate(places) if place not in places[:k]]
+        pilot = Histories.join([some, *(self._at(place, extremes) for place in distinct)])
         return Problem(dynamics, usual.starts, _exposure(pilot, places), len(curves))
 
     def _evolved(

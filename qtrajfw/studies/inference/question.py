@@ -41,6 +41,7 @@ class Question:
         if choices.sampler_seed != int(choices.sampler_seed):
             raise InputError(f"the sampler's seed must be whole, got {choices.sampler_seed}")
         request = Request.of(_with_jumps(changes))
+        request.require_coefficients("an inference")
         settings = request.settings()
         if settings.evolution.needs_few_histories or settings.evolution.error_goal() is not None:
             raise InputError(

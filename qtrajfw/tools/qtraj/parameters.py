@@ -17,20 +17,17 @@ _DEFAULTS = {
     "temperatureEvolution": 1, "T0": 0.6, "Tf": 0.18, "t0": 0, "tmed": 1,
     "initType": 0, "initN": 1, "initL": 0, "initC": 0, "initWidth": 0.2,
     "doJumps": 1, "nTrajectories": 1, "randomseed": 19691123, "rMax": 1, "maxJumps": 999999,
-    "projType": 0, "derivType": 0,
+    "projType": 0, "derivType": 0, "mdfac": 1,
 }  # fmt: skip
 _ONLY_DEFAULT = {
-    "potential": "only the pNRQCD potential is built in; another needs an order plugin",
     "t0": "the evolution starts at tau = 0",
     "rMax": "the first random number is not cut, as that biases the result",
     "maxJumps": "the number of jumps is not cut, as that biases the result",
-    "projType": "the final state is projected on the analytic Coulomb states",
     "derivType": "derivatives are three-point differences",
 }
 _NO_EQUIVALENT = {
     "nBasis": "the states are always 1S, 2S, 3S, 1P and 2P",
-    "basisFunctionsFile": "the basis is always the Coulomb states",
-    "mdfac": "it belongs to potentials that are not built in",
+    "basisFunctionsFile": "the basis is always the bound states of the vacuum",
     "nThreads": "all allotted cores are used; see executor.workers",
     **dict.fromkeys(
         (
@@ -74,7 +71,9 @@ class Translation:
         self._path, self._file = path, ""
         self._value = {key: float(value) for key, value in _DEFAULTS.items()}
         self._read()
+        self._is_ksu = self._value["potential"] == 1 and self._value["stepper"] != 2
         self._model()
+        self._doubt_the_potential()
         self._medium()
         self._initial_state()
         self._evolution()
@@ -121,19 +120,44 @@ class Translation:
     def _model(self) -> None:
         value, stepper = self._value, self._choice("stepper", range(3))
         if stepper == 0:
-            self.unhonoured["stepper"] = "the same LO equation is solved, but not by split-step"
+            self.unhonoured["stepper"] = "the same equation is solved, but not by split-step"
         self.settings |= {
-            "order": "nlo" if stepper == 2 else "lo",
+            "order": "ksu" if self._is_ksu else "nlo" if stepper == 2 else "lo",
             "mass": 2 * value["m"],
             "alpha_s": value["alpha"] / C_F,
-            "kappa": _KAPPA_FITS.get(value["kappa"], value["kappa"]),
-            "gamma": value["gam"],
+        }
+        if self._is_ksu:
+            self.settings["order.debye_factor"] = value["mdfac"]
+        else:
+            self.settings["kappa"] = _KAPPA_FITS.get(value["kappa"], value["kappa"])
+            self.settings["gamma"] = value["gam"]
+        self.settings |= {
             "T_f": value["Tf"],
             "tau_med": HBARC * value["tmed"],
             "lattice.points": self._whole("num"),
             "lattice.length": value["L"],
             "lattice.dt": value["dt"],
         }
+
+    def _doubt_the_potential(self) -> None:
+        value, notes = self._value, self.unhonoured
+        if value["potential"] and value["stepper"] == 2:
+            notes["potential"] = "QTraj ignores it with stepper 2, and so does this command"
+        elif value["potential"] not in (0, 1):
+            notes["potential"] = (
+                f"potential {value['potential']:g} is not built in, and this command has pNRQCD in "
+                "its place. Only 0 and 1, the isotropic KSU model, are"
+            )
+        if value["projType"] != self._is_ksu:
+            states = "eigenstates of the Cornell vacuum" if self._is_ksu else "Coulomb states"
+            notes["projType"] = f"the final state is projected on the {states}"
+        if not self._is_ksu and value["mdfac"] != _DEFAULTS["mdfac"]:
+            notes["mdfac"] = "it belongs to the KSU model"
+        if self._is_ksu and value["initType"] == 0:
+            notes["initType"] = "the start is an eigenstate of the Cornell vacuum"
+        for key in ("kappa", "gam", "doJumps", "initC") * self._is_ksu:
+            if value[key]:
+                notes[key] = "the KSU model is a singlet in a potential, with no jumps"
 
     def _medium(self) -> None:
         value, mode = self._value, self._choice("temperatureEvolution", range(4))
@@ -165,7 +189,7 @@ class Translation:
         )
 
     def _initial_state(self) -> None:
-        value, is_octet = self._value, self._choice("initC", range(2))
+        value, is_octet = self._value, self._choice("initC", range(2)) and not self._is_ksu
         state = _COULOMB_STATES.get((value["initN"], value["initL"]))
         if value["initType"] == 0 and state:
             self.settings |= {"initial": "coulomb", "initial.state": state}
@@ -186,7 +210,7 @@ class Translation:
             self.unhonoured["initL"] = "each run evolves l = 0 and l = 1"
 
     def _evolution(self) -> None:
-        if not self._choice("doJumps", range(2)):
+        if not self._choice("doJumps", range(2)) or self._is_ksu:
             self.settings["evolution"] = "heff"
             return
         self.settings |= {

@@ -44,6 +44,21 @@ def test_from_qtraj_names_what_it_cannot_honour(capsys):
     )
 
 
+def test_from_qtraj_translates_the_ksu_model(capsys):
+    ksu = "potential 1\nstepper 1\nprojType 1\nalpha 0.409\nm 2.35\ninitType 1\ndoJumps 0\n"
+    ksu += "temperatureEvolution 0\nT0 0.425\nTf 0.19\ntmed 3.040639\ndt 0.002\nmaxSteps 90000\n"
+    words, notes = translated(capsys, samples.write("p.txt", ksu))
+    result = run(*words)
+    assert not notes and not result.warnings
+    np.testing.assert_allclose(result.survival[0], states_of(reference("ksu")[0]), 7e-3, 2e-4)
+
+    words, notes = translated(capsys, samples.write("p.txt", "potential 1\nmdfac 1.2\n"))
+    assert {"order=ksu", "order.debye_factor=1.2", "mass=2", "evolution=heff"} <= set(words)
+    assert all(f"honoured: {key}" in notes for key in ("projType", "doJumps", "initType"))
+    words, notes = translated(capsys, samples.write("p.txt", "potential 2\nstepper 1\n"))
+    assert "not honoured: potential: potential 2" in notes and "order=lo" in words
+
+
 @needs_samples
 def test_the_sample_parameters_give_qtrajs_result(capsys):
     words, _ = translated(capsys, SAMPLES / "qtraj/params.txt")
