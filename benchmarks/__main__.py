@@ -11,6 +11,7 @@ from qtrajfw.api import allotted_cores
 
 BENCHMARKS = {
     "main": main_job.run,
+    "ksu": main_job.ksu,
     "propagators": propagators.run,
     "evolutions": evolutions.run,
     "full": reduced_model.run,

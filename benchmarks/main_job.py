@@ -7,6 +7,16 @@ from benchmarks.measure import command, median, report, verdict
 _REPEATS = 3
 
 
+def ksu(folder: Path) -> None:
+    command(folder)  # the store
+    pairs = [(command(folder), command(folder, "experiment=ksu")) for _ in range(_REPEATS)]
+    usual, own = (median(list(costs)) for costs in zip(*pairs, strict=True))
+    report("default run", usual)
+    report("experiment=ksu", own)
+    ratio = own.seconds / usual.seconds
+    print(f"it takes {ratio:.2f} times as long {verdict(ratio, 2)}")
+
+
 def run(folder: Path) -> None:
     report("--help", median([command(folder, "--help") for _ in range(_REPEATS)]))
     fresh = median([command(folder / f"fresh{index}") for index in range(_REPEATS)])

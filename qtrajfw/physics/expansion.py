@@ -59,7 +59,7 @@ class Expansion:
             return np.asarray(solve_triangular(triangle[:count, order[:count]], triangle[:count]))
 
         misses = [np.linalg.norm(weighted, axis=1)]
-        most = min(_MOST_TERMS, np.count_nonzero(np.diag(triangle[:, order])))
+        most = min(_MOST_TERMS, int(np.count_nonzero(np.diag(triangle[:, order]))))
         while len(misses) <= most and misses[-1].max() > _GOAL * tolerance:
             expanded = weighted[:, order[: len(misses)]] @ shapes(len(misses))
             misses.append(np.linalg.norm(weighted - expanded, axis=1))

@@ -35,7 +35,7 @@ def bound_states(order: Order, pair: Pair) -> BoundStates:
         masses = 2 * pair.mass - pair.binding_energy / HYDROGEN_N**2
         return BoundStates(pair.coulomb_states(), masses, pair.bohr_radius, are_coulomb=True)
     vacua = [order.vacuum(pair, Color.SINGLET, ell) for ell in ells[:, None]]
-    solved = [lowest_states(vacua[ell], np.count_nonzero(ell == STATE_ELLS)) for ell in ells]
+    solved = [lowest_states(vacua[ell], int((ell == STATE_ELLS).sum())) for ell in ells]
     energies, vectors = (np.concatenate(part, axis=-1) for part in zip(*solved, strict=True))
     u, masses = vectors.T, 2 * pair.mass + energies
     _require_held(pair, vacua[0], u, energies)

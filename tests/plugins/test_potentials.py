@@ -92,6 +92,14 @@ def test_spectral_agrees_with_cpu_on_each_path_of_the_bundled_medium(settings):
     assert worst.max() < 1
 
 
+@pytest.mark.slow
+def test_spectral_agrees_with_cpu_at_the_kink_of_the_running_coupling():
+    for T in (0.22, 0.24, 0.2485, 0.257, 0.28):
+        own = f"experiment=ksu medium=static medium.T={T} medium.duration=10 lattice.points=512"
+        expected = run(own, "propagator=cpu").survival
+        assert run(own).survival == pytest.approx(expected, rel=5e-3, abs=2e-4)
+
+
 @pytest.mark.parametrize("propagator", ["spectral", pytest.param("cpu", marks=pytest.mark.slow)])
 def test_the_lo_potential_as_a_function_and_as_a_table_gives_lo(propagator):
     own = [f"propagator={propagator}", "lattice.points=2048"]

@@ -6,16 +6,23 @@ from qtrajfw.api import Floats, Ints
 
 _SMALL_SURVIVAL = 0.025  # the tolerance is relative to the survival plus this
 _SLACK = 4  # two models differ by about this many times the finer one's error
+_DEEP_SLACK = 8  # at the greatest depths, finer models take many minutes and are often unstable
 # Two poor models must not pass just because the gain is small beside the survival.
 _SHARE_OF_GAIN, _NEGLIGIBLE_GAIN = 0.15, 1e-4
+
+LOOSE_WARNING = (
+    "pairs return here after very many jumps. On some paths the two models of evolution=full "
+    f"differ by {_SLACK} to {_DEEP_SLACK} times evolution.tolerance, and the errors include that"
+)
 
 
 class Gains:
     """`value` and `error` are arrays [path, state]: the finest result so far, and how far the
-    coarser one was from it."""
+    coarser one was from it. It `is_loose` if a path was accepted only as the model is deep."""
 
-    def __init__(self, no_jumps: Floats, tolerance: float) -> None:
+    def __init__(self, no_jumps: Floats, tolerance: float, is_deep: bool) -> None:
         self._no_jumps, self._tolerance = no_jumps, tolerance
+        self._slacks, self.is_loose = (_DEEP_SLACK,) if is_deep else (1, _SLACK), False
         self.value, self.error = np.zeros((2, *no_jumps.shape))
 
     def settle(self, paths: Ints, coarse: Floats, fine: Floats, room: float) -> Ints:
@@ -24,9 +31,10 @@ class Gains:
         difference = np.abs(fine - coarse)
         self.value[paths], self.error[paths] = fine, difference
         closely = self._tolerance * (self._no_jumps[paths] + fine + _SMALL_SURVIVAL)
-        for slack in (1, _SLACK):
+        for slack in self._slacks:
             allowed = np.minimum(slack * closely, _SHARE_OF_GAIN * fine + _NEGLIGIBLE_GAIN)
-            doubted = paths[~(difference < allowed).all(axis=1)]
-            if len(doubted) <= room:
+            agree = (difference < allowed).all(axis=1)
+            if np.count_nonzero(~agree) <= room:
                 break
-        return doubted
+        self.is_loose |= bool((difference > _SLACK * closely)[agree].any())
+        return paths[~agree]

@@ -19,7 +19,7 @@ from qtrajfw.api import (
     warn,
 )
 from qtrajfw_evolutions.full.echo import ECHO_WARNING, meets_echo
-from qtrajfw_evolutions.full.gains import Gains
+from qtrajfw_evolutions.full.gains import LOOSE_WARNING, Gains
 from qtrajfw_evolutions.full.model import Model
 from qtrajfw_evolutions.full.training import Trainer
 
@@ -55,15 +55,16 @@ class FullSolver(Solver):
         self._paths, self._tolerance, self._rungs = problem.paths, tolerance, rungs
         self._pair, self._T_f = problem.dynamics.pair, problem.pilot.T_f
         self._no_jumps = propagator.no_jump_solver(problem)
-        self._has_jumps = rungs[-1].trainer.has_jumps()
+        self._has_jumps, self._is_deep = rungs[-1].trainer.has_jumps(), False
         if self._has_jumps and problem.pilot.last.any():
+            self._is_deep = rungs[-1].trainer.is_deep()
             self._rungs = rungs[self._first_rung(problem) :]
 
     @_quietly
     def _first_rung(self, problem: Problem) -> int:
         """The lowest that covers most of the pilot. It is trained here, and not on each worker."""
         pilot, met = problem.pilot, np.flatnonzero(problem.pilot.last > 0)
-        gains = Gains(self._no_jumps(pilot), self._tolerance)
+        gains = Gains(self._no_jumps(pilot), self._tolerance, self._is_deep)
         for number, rung in enumerate(self._rungs):
             coarse, fine = (m.in_directions(pilot, met) for m in rung.models(problem.cores))
             doubted = gains.settle(met, coarse, fine, room=0)
@@ -77,7 +78,7 @@ class FullSolver(Solver):
         if exposure.T_f != self._T_f:
             raise InputError(f"the model is trained for T_f={self._T_f:g}, not {exposure.T_f:g}")
         no_jumps = self._no_jumps(exposure)
-        gains = Gains(no_jumps, self._tolerance)
+        gains = Gains(no_jumps, self._tolerance, self._is_deep)
         rungs = [Rung(trainer.covering(exposure), grade) for trainer, grade in self._rungs]
         share = len(exposure) / max(self._paths, len(exposure))
         pending = np.flatnonzero((exposure.last > 0) & self._has_jumps)
@@ -94,6 +95,8 @@ class FullSolver(Solver):
             pending = _unreduced(gains, trainer, exposure, pending, range(top + 1))
         if len(pending):
             raise _refusal(exposure, pending, len(exposure))
+        if gains.is_loose:
+            warn(LOOSE_WARNING)
         return Tally(no_jumps=no_jumps, gain=gains.value, truncation=gains.error)
 
     def _reduced(

@@ -15,7 +15,10 @@ from qtrajfw.progress import progress
 from qtrajfw.studies.inference.priors import Prior, from_unit_cube
 
 _CHAINS, _DRAWS = 4, 4000
-_LIVE_POINTS, _BATCH = 1000, 500
+_LIVE_POINTS, _BATCH = 800, 500
+# A bound costs more than thousands of calls, so bounds are few, and networks are not worth it.
+_BOUNDS = {"n_update": 4 * _LIVE_POINTS, "split_threshold": 10, "n_networks": 0}
+_LAST_LIVE_SHARE = 0.1  # of the evidence, at which no more bounds are made
 _SAMPLES_PER_DRAW = 1.5  # effective ones, so that few draws repeat
 _MOST_CALLS = 1_500_000  # of the likelihood, in one chain
 
@@ -45,11 +48,13 @@ class Sampler:
             n_dim=max(len(self.priors), 2),  # it needs two, and the spare one is not used
             n_live=_LIVE_POINTS,
             n_batch=_BATCH,
-            n_networks=0,  # they would cost more than the calls that they save
             vectorized=True,
             seed=int(random.integers(2**31)),
+            **_BOUNDS,
         )
-        is_complete = sampler.run(n_eff=_SAMPLES_PER_DRAW * self.draws, n_like_max=_MOST_CALLS)
+        is_complete = sampler.run(
+            f_live=_LAST_LIVE_SHARE, n_eff=_SAMPLES_PER_DRAW * self.draws, n_like_max=_MOST_CALLS
+        )
         values, log_weights, log_likelihood = sampler.posterior()
         # Evenly spaced in the cumulative weight, which adds less noise than independent draws
         spots = (random.permutation(self.draws) + random.random()) / self.draws

@@ -1,16 +1,20 @@
 """The default inference against direct runs, another seed, and data whose truth is known."""
 
+import sys
 import tempfile
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import pytest
 from scipy import stats
 
-import qtrajfw
 from qtrajfw import api
 from qtrajfw.config.changes import Changes
+from qtrajfw.config.request import Request
+from qtrajfw.pipeline.batches import InProcess
+from qtrajfw.pipeline.setup import Setup
 from qtrajfw.studies.inference import study
 from qtrajfw.studies.inference.likelihood import Likelihood
 from qtrajfw.studies.inference.priors import from_unit_cube
@@ -20,6 +24,7 @@ from qtrajfw.studies.inference.survey import EmulatedLikelihood
 from support import QUIET
 
 pytestmark = pytest.mark.posterior
+cloudpickle.register_pickle_by_value(sys.modules[__name__])  # workers cannot import it
 
 PSEUDO_SETS, BY_DIRECT_RUNS = 100, 4
 
@@ -38,15 +43,38 @@ def fitted_sets(posterior):
     return [one.data for one in posterior.measured if one.is_fitted]
 
 
-def run_directly(posterior, values):
+@dataclass(frozen=True)
+class Prepared(api.Evolution):
+    solver: api.Solver
+
+    def prepare(self, problem, propagator):
+        return self.solver
+
+
+def run_directly(names, sets, values):
     """The fitted data, from ordinary runs with a seed of their own."""
-    place, rows = dict(zip(posterior.priors, values.tolist(), strict=True)), {}
-    for collision in USUAL_COLLISIONS:
-        own = {"collision": collision, "evolution": "full", "seed": 7, "paths": 24_576}
-        for row in qtrajfw.run(QUIET, **own, **place).table("comparison"):
+    place, rows = dict(zip(names, values.tolist(), strict=True)), {}
+    changes = Changes.of(QUIET, evolution="full", seed=7, paths=24_576, **place)
+    solver = None
+    for collision in USUAL_COLLISIONS:  # the training for the hottest medium serves the others too
+        request = Request.of(changes + Changes.of(collision=collision))
+        setup = Setup.of(request.settings(), InProcess())
+        solver = solver or setup.settings.evolution.prepare(setup.problem, setup.propagator)
+        own = replace(setup, settings=replace(setup.settings, evolution=Prepared(solver)))
+        for row in request.presentation().tables(own.evolve(InProcess()))["comparison"]:
             rows[row["data_set"], row["state"], row["x"]] = row["value"]
-    sets = fitted_sets(posterior)
     return np.array([rows[one.name, one.about.state, at.x] for one in sets for at in one.points])
+
+
+def on_workers(function, count):
+    with api.create("executor", "local").start() as workers:
+        found = dict(workers.map(function, range(count)))
+    return np.array([found[number] for number in range(count)])
+
+
+def direct_runs(posterior, places):
+    names, sets = list(posterior.priors), fitted_sets(posterior)
+    return on_workers(lambda number: run_directly(names, sets, places[number]), len(places))
 
 
 def test_another_sampler_seed_gives_the_same_medians(posterior):
@@ -56,14 +84,15 @@ def test_another_sampler_seed_gives_the_same_medians(posterior):
         assert 0 < shift < 0.1
 
 
-@pytest.mark.parametrize("number", range(10))
-def test_a_direct_run_at_a_draw_agrees_with_its_prediction(posterior, number):
-    values = np.random.default_rng(number).choice(posterior.pooled)
+def test_direct_runs_at_ten_draws_agree_with_their_predictions(posterior):
+    places = np.random.default_rng(0).choice(posterior.pooled, 10)
     errors = Likelihood(fitted_sets(posterior)).error
-    predicted = posterior.emulator.only(len(errors))(values[None]).value[0]
-    misses = np.abs(run_directly(posterior, values) - predicted) / errors
-    print(f"at {values.round(3)}: at most {misses.max():.3f} of a datum's error")
-    assert misses.max() < 0.2
+    predicted = posterior.emulator.only(len(errors))(places).value
+    misses = (direct_runs(posterior, places) - predicted) / errors
+    for values, own in zip(places, misses, strict=True):
+        print(f"at {values.round(3)}: at most {np.abs(own).max():.3f} of a datum's error")
+    print(f"rms {np.sqrt((misses**2).mean()):.3f}")
+    assert np.abs(misses).max() < 0.2
 
 
 def with_noise(sets, values, random):
@@ -83,7 +112,7 @@ def test_the_intervals_cover_the_truth_as_often_as_they_should(posterior):
     truths = from_unit_cube(posterior.priors, random.random((PSEUDO_SETS, len(posterior.priors))))
     emulated = posterior.emulator.only(sum(len(one.points) for one in sets))(truths)
     values = emulated.value.copy()
-    values[:BY_DIRECT_RUNS] = [run_directly(posterior, one) for one in truths[:BY_DIRECT_RUNS]]
+    values[:BY_DIRECT_RUNS] = direct_runs(posterior, truths[:BY_DIRECT_RUNS])
     pulls = ((values - emulated.value) / emulated.error)[:BY_DIRECT_RUNS]
     print(f"direct runs at\n{truths[:BY_DIRECT_RUNS].round(3)}")
     print(f"miss the emulator by at most {np.abs(pulls).max(axis=1).round(1)} of its errors")
@@ -95,9 +124,7 @@ def test_the_intervals_cover_the_truth_as_often_as_they_should(posterior):
         draws = Sampler(posterior.priors, likelihood, 1000)([number]).values
         return (draws < truths[number]).mean(axis=0)
 
-    with api.create("executor", "local").start() as workers:
-        found = dict(workers.map(ranks_of, range(PSEUDO_SETS)))
-    ranks = np.array([found[number] for number in range(PSEUDO_SETS)])
+    ranks = on_workers(ranks_of, PSEUDO_SETS)
     print(f"the posterior below the truth, for the direct runs:\n{ranks[:BY_DIRECT_RUNS].round(2)}")
     for level in (0.68, 0.95):
         covered = (np.abs(ranks - 0.5) < level / 2).sum(axis=0)
