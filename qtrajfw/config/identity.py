@@ -14,7 +14,7 @@ from qtrajfw.config.search import GROUPS
 from qtrajfw.files.text import is_number
 from qtrajfw.record.earlier import NEUTRAL_KEYS
 
-_FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"), ("order", "path"))
+_FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
 _LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
 _ANALYSIS = ("bins", "cuts", "weighting", "data")
 _NO_EFFECT = (
@@ -40,7 +40,7 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
     """So that a stored config holds in any working directory."""
     anchored = copy.deepcopy(dict(config))
-    for group, key in _FILE_KEYS:
+    for group, key in _file_keys(config):
         if anchored[group].get(key) is not None and Path(str(anchored[group][key])).exists():
             anchored[group][key] = _absolute(anchored[group][key])
     files = anchored["data"]["files"]
@@ -49,6 +49,11 @@ def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
         for entry in (files if isinstance(files, list) else [files])
     ]
     return anchored
+
+
+def _file_keys(config: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Stored runs know a plugin's order.path by its text, and so that stays."""
+    return [*_FILE_KEYS, *[("order", "path")] * (flatten(config).get("order") == "table")]
 
 
 def _absolute(path: object) -> str:
@@ -76,7 +81,7 @@ def all_versions() -> dict[str, str]:
 def physics_identity(config: Mapping[str, Any], propagator: str) -> dict[str, Any]:
     """All that a result depends on: settings, the content of input files, and versions."""
     identity = flatten({key: value for key, value in config.items() if key not in _NOT_PHYSICS})
-    for key in map(".".join, _FILE_KEYS):
+    for key in map(".".join, _file_keys(config)):
         if (
             identity.get(key) is not None
             and (path := Path(str(identity[key])).expanduser()).exists()

@@ -31,7 +31,13 @@ def blocks(page, language):
     )
 
 
-@pytest.mark.parametrize("page", [pytest.param("python.md", marks=pytest.mark.slow), "api.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        *(pytest.param(one, marks=pytest.mark.slow) for one in ("python.md", "potentials.md")),
+        "api.md",
+    ],
+)
 def test_the_python_examples_run(page):
     code = blocks(page, "python")
     assert code

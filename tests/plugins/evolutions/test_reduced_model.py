@@ -10,6 +10,7 @@ import qtrajfw
 from probe_histories import ENTER_LATE_OR_TWICE, PROBES, TAU, bump, cooling, crowd
 from qtrajfw import api
 from qtrajfw_evolutions.full import training
+from qtrajfw_evolutions.full.gains import Gains
 from qtrajfw_evolutions.full.model import Model
 from support import QUIET, SMALL_LATTICE, cli, column, dynamics_of, reference, run, states_of
 
@@ -229,3 +230,25 @@ def test_it_runs_until_the_target_error_or_says_why_not():
 def test_bad_settings_are_named(setting):
     with pytest.raises(api.InputError, match=f"evolution.{setting.partition('=')[0]}"):
         run("evolution=full", f"evolution.{setting}")
+
+
+def test_only_a_deep_model_may_be_loose_and_it_says_so():
+    def settled(is_deep, coarse):
+        gains = Gains(np.zeros((1, 5)), 0.02, is_deep)
+        doubted = gains.settle(np.arange(1), np.full((1, 5), coarse), np.full((1, 5), 0.24), 0)
+        assert gains.error == pytest.approx(0.24 - coarse)
+        return len(doubted), gains.is_loose
+
+    assert settled(False, 0.21) == settled(True, 0.2) == (1, False)
+    assert settled(True, 0.21) == (0, True) and settled(True, 0.23) == (0, False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("kappa", "gamma"), [(1, -3), (5, -0.3)])
+def test_the_rough_form_is_within_some_percent_of_the_gain(kappa, gamma):
+    def gain(evolution):
+        result = qtrajfw.run(QUIET, evolution=evolution, kappa=kappa, gamma=gamma, paths=1200)
+        return (result.survival - result.no_jumps).mean(axis=0)
+
+    full = api.create("evolution", "full")
+    assert gain(full.rough()) == pytest.approx(gain(full), rel=0.05)
