@@ -6,13 +6,15 @@ from qtrajfw.api import Floats, Ints
 
 _SMALL_SURVIVAL = 0.025  # the tolerance is relative to the survival plus this
 _SLACK = 4  # two models differ by about this many times the finer one's error
-_DEEP_SLACK = 8  # at the greatest depths, finer models take many minutes and are often unstable
 # Two poor models must not pass just because the gain is small beside the survival.
 _SHARE_OF_GAIN, _NEGLIGIBLE_GAIN = 0.15, 1e-4
+# At the greatest depths, finer models take many minutes and are often unstable. So more slack is
+# given there, and paths beyond it pass too if they cannot move the mean of their batch by much.
+_DEEP_SLACK, _NEGLIGIBLE_IN_THE_MEAN = 8, 1e-4
 
 LOOSE_WARNING = (
     "pairs return here after very many jumps. On some paths the two models of evolution=full "
-    f"differ by {_SLACK} to {_DEEP_SLACK} times evolution.tolerance, and the errors include that"
+    f"differ by more than {_SLACK} times evolution.tolerance, and the errors include that"
 )
 
 
@@ -22,7 +24,7 @@ class Gains:
 
     def __init__(self, no_jumps: Floats, tolerance: float, is_deep: bool) -> None:
         self._no_jumps, self._tolerance = no_jumps, tolerance
-        self._slacks, self.is_loose = (_DEEP_SLACK,) if is_deep else (1, _SLACK), False
+        self._is_deep, self.is_loose = is_deep, False
         self.value, self.error = np.zeros((2, *no_jumps.shape))
 
     def settle(self, paths: Ints, coarse: Floats, fine: Floats, room: float) -> Ints:
@@ -31,10 +33,12 @@ class Gains:
         difference = np.abs(fine - coarse)
         self.value[paths], self.error[paths] = fine, difference
         closely = self._tolerance * (self._no_jumps[paths] + fine + _SMALL_SURVIVAL)
-        for slack in self._slacks:
+        for slack in (_DEEP_SLACK,) if self._is_deep else (1, _SLACK):
             allowed = np.minimum(slack * closely, _SHARE_OF_GAIN * fine + _NEGLIGIBLE_GAIN)
             agree = (difference < allowed).all(axis=1)
             if np.count_nonzero(~agree) <= room:
                 break
+        shift = difference[~agree].sum(axis=0).max() / len(self.value)
+        agree |= self._is_deep and shift < _NEGLIGIBLE_IN_THE_MEAN
         self.is_loose |= bool((difference > _SLACK * closely)[agree].any())
         return paths[~agree]

@@ -233,14 +233,16 @@ def test_bad_settings_are_named(setting):
 
 
 def test_only_a_deep_model_may_be_loose_and_it_says_so():
-    def settled(is_deep, coarse):
-        gains = Gains(np.zeros((1, 5)), 0.02, is_deep)
+    def settled(is_deep, coarse, batch=1):
+        gains = Gains(np.zeros((batch, 5)), 0.02, is_deep)
         doubted = gains.settle(np.arange(1), np.full((1, 5), coarse), np.full((1, 5), 0.24), 0)
-        assert gains.error == pytest.approx(0.24 - coarse)
+        assert gains.error[0] == pytest.approx(0.24 - coarse, nan_ok=True)
         return len(doubted), gains.is_loose
 
     assert settled(False, 0.21) == settled(True, 0.2) == (1, False)
     assert settled(True, 0.21) == (0, True) and settled(True, 0.23) == (0, False)
+    assert settled(True, 0.2, batch=1000) == (0, True)
+    assert settled(False, 0.2, batch=1000) == settled(True, np.nan, batch=1000) == (1, False)
 
 
 @pytest.mark.slow
