@@ -104,7 +104,7 @@ class Evolution(ABC):
 
     def rough(self) -> Evolution:
         """A quicker one, for the many runs of an inference, which measures how far the two
-        differ. Both must have the propagator's `no_jumps`, and gains within some percent."""
+        differ. Both must have the propagator's `no_jumps`, and gains within about a tenth."""
         return self
 
     def error_goal(self) -> float | None:

@@ -1,5 +1,5 @@
-"""One coarse model, with no second to check it: a sixth of the training, and good to a few
-percent of the gain."""
+"""One coarse model, with no second to check it: a sixth of the training, and good to about a
+tenth of the gain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,10 +39,12 @@ class _Shallow(Trainer):
 
 
 class _Sparse(_Shallow):
+    depths = DEPTHS[:4]
+
     def _grade(self, number: int, depth: Depth) -> Grade:
         grade = super()._grade(number, depth)
         return grade._replace(
-            states=round(0.78 * grade.states),
+            states=grade.states if depth == self.depths[-1] else round(0.78 * grade.states),
             radial_step=1.2 * grade.radial_step,
             hot_courses=2,
             hot_step=1.6 * grade.hot_step,

@@ -17,6 +17,8 @@ from qtrajfw.studies.inference.priors import DYNAMICS
 
 _FOR_TUNING = 400  # places at most, since the cost grows with their cube
 _OUTPUTS_FOR_TUNING = 12
+# In units of their ranges. The 1S has small ripples along these, which tuning takes for noise.
+_LONGEST_SCALES = {"T_f": 0.5, "tau_med": 1.5, "medium.T_scale": 3.0}
 _NEIGHBOURS = 2  # the distance to this nearest node is the one within which misses count
 _PATTERNS = 3  # in which the misses of different data move together
 
@@ -50,7 +52,7 @@ class Process:
         rows = known.reshape(-1, len(names))
         targets = np.arcsinh(values / scale).reshape(len(rows), -1)
         mean = targets.mean(axis=0)
-        noisy = _tuned_kernel(rows, targets - mean)
+        noisy = _tuned_kernel(names, rows, targets - mean)
         inverse = np.linalg.inv(noisy(rows))
         weights = inverse @ (targets - mean)
         # Leaving out a block of points needs only that block of the inverse.
@@ -114,17 +116,19 @@ def _features(names: Sequence[str], places: Floats) -> Floats:
         "kappa": np.log1p(kappa),
         "gamma": np.arcsinh(own.get("gamma", 0) * scale**3 / (1 + 0.3 * kappa)),
         "T_f": own.get("T_f", 0) / scale,
+        "tau_med": np.log(own.get("tau_med", 0) + 0.05),
     }
     return np.stack([smooth.get(name, own[name]) for name in names], axis=-1)
 
 
-def _tuned_kernel(rows: Floats, targets: Floats) -> Any:
+def _tuned_kernel(names: Sequence[str], rows: Floats, targets: Floats) -> Any:
     """One for all data. It is tuned on some of those in which the paths make least noise."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
-    shape = RBF(np.full(rows.shape[1], 0.7), (0.03, 30))
+    longest = np.array([_LONGEST_SCALES.get(name, 30) for name in names])
+    shape = RBF(np.minimum(longest, 0.7), [(0.03, one) for one in longest])
     kernel = ConstantKernel(1, (0.01, 1000)) * shape + WhiteKernel(0.01, (1e-6, 1))
     some = np.random.default_rng(0).permutation(len(rows))[:_FOR_TUNING]
     steps = np.linalg.norm(np.diff(targets, axis=0), axis=0)
