@@ -20,6 +20,7 @@ from qtrajfw.api import (
 )
 from qtrajfw_evolutions.full.echo import ECHO_WARNING, meets_echo
 from qtrajfw_evolutions.full.gains import LOOSE_WARNING, Gains
+from qtrajfw_evolutions.full.grade import DEPTHS
 from qtrajfw_evolutions.full.model import Model
 from qtrajfw_evolutions.full.training import Trainer
 
@@ -55,16 +56,16 @@ class FullSolver(Solver):
         self._paths, self._tolerance, self._rungs = problem.paths, tolerance, rungs
         self._pair, self._T_f = problem.dynamics.pair, problem.pilot.T_f
         self._no_jumps = propagator.no_jump_solver(problem)
-        self._has_jumps, self._is_deep = rungs[-1].trainer.has_jumps(), False
+        self._has_jumps, self._depth = rungs[-1].trainer.has_jumps(), DEPTHS[0]
         if self._has_jumps and problem.pilot.last.any():
-            self._is_deep = rungs[-1].trainer.is_deep()
+            self._depth = rungs[-1].trainer.depth()
             self._rungs = rungs[self._first_rung(problem) :]
 
     @_quietly
     def _first_rung(self, problem: Problem) -> int:
         """The lowest that covers most of the pilot. It is trained here, and not on each worker."""
         pilot, met = problem.pilot, np.flatnonzero(problem.pilot.last > 0)
-        gains = Gains(self._no_jumps(pilot), self._tolerance, self._is_deep)
+        gains = Gains(self._no_jumps(pilot), self._tolerance, self._depth)
         for number, rung in enumerate(self._rungs):
             coarse, fine = (m.in_directions(pilot, met) for m in rung.models(problem.cores))
             doubted = gains.settle(met, coarse, fine, room=0)
@@ -78,7 +79,7 @@ class FullSolver(Solver):
         if exposure.T_f != self._T_f:
             raise InputError(f"the model is trained for T_f={self._T_f:g}, not {exposure.T_f:g}")
         no_jumps = self._no_jumps(exposure)
-        gains = Gains(no_jumps, self._tolerance, self._is_deep)
+        gains = Gains(no_jumps, self._tolerance, self._depth)
         rungs = [Rung(trainer.covering(exposure), grade) for trainer, grade in self._rungs]
         share = len(exposure) / max(self._paths, len(exposure))
         pending = np.flatnonzero((exposure.last > 0) & self._has_jumps)

@@ -34,7 +34,6 @@ from qtrajfw_evolutions.full.stairs import path_gains
 from qtrajfw_evolutions.full.threads import Spread, spread_over
 
 _COARSE_RISE, _FINE_RISE = 0.3, 0.2  # of the stairs in log T: among eigenstates, and after
-_DEEP = DEPTHS[3]
 _BYTES_PER_ELEMENT = 2500  # of the blocks of one l, with the matrices of all stairs
 
 
@@ -83,8 +82,8 @@ class Trainer:
     def has_jumps(self) -> bool:
         return bool(Network(self._terms, self._starts, DEPTHS[0].l_max).links)
 
-    def is_deep(self) -> bool:
-        return max(self._depths) >= _DEEP
+    def depth(self) -> Depth:
+        return max(self._depths)
 
     def model(self, number: int, threads: int) -> Model:
         if number not in self._models:

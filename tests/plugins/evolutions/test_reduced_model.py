@@ -11,6 +11,7 @@ from probe_histories import ENTER_LATE_OR_TWICE, PROBES, TAU, bump, cooling, cro
 from qtrajfw import api
 from qtrajfw_evolutions.full import training
 from qtrajfw_evolutions.full.gains import Gains
+from qtrajfw_evolutions.full.grade import DEPTHS
 from qtrajfw_evolutions.full.model import Model
 from support import QUIET, SMALL_LATTICE, cli, column, dynamics_of, reference, run, states_of
 
@@ -234,7 +235,7 @@ def test_bad_settings_are_named(setting):
 
 def test_only_a_deep_model_may_be_loose_and_it_says_so():
     def settled(is_deep, coarse, batch=1):
-        gains = Gains(np.zeros((batch, 5)), 0.02, is_deep)
+        gains = Gains(np.zeros((batch, 5)), 0.02, DEPTHS[2 if is_deep else 1])
         doubted = gains.settle(np.arange(1), np.full((1, 5), coarse), np.full((1, 5), 0.24), 0)
         assert gains.error[0] == pytest.approx(0.24 - coarse, nan_ok=True)
         return len(doubted), gains.is_loose
