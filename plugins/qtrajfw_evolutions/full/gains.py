@@ -42,7 +42,8 @@ class Gains:
             if np.count_nonzero(~agree) <= room:
                 break
         if slack == _DEEP_SLACK:
-            shift = difference[~agree].sum(axis=0).max() / len(self.value)
-            agree |= shift < _NEGLIGIBLE_IN_THE_MEAN
+            beyond = np.where(agree, 0, difference.max(axis=1))
+            rising = np.argsort(beyond)
+            agree[rising] |= np.cumsum(beyond[rising]) < _NEGLIGIBLE_IN_THE_MEAN * len(self.value)
             self.is_loose |= bool((difference > _SLACK * closely)[agree].any())
         return paths[~agree]

@@ -244,6 +244,9 @@ def test_only_a_deep_model_may_be_loose_and_it_says_so():
     assert settled(True, 0.21) == (0, True) and settled(True, 0.23) == (0, False)
     assert settled(True, 0.2, batch=1000) == (0, True)
     assert settled(False, 0.2, batch=1000) == settled(True, np.nan, batch=1000) == (1, False)
+    coarse, fine = np.array([[np.nan], [0.2], [9.0], [0.24]]), np.full((4, 5), 0.24)
+    gains = Gains(np.zeros((1000, 5)), 0.02, DEPTHS[2])
+    assert gains.settle(np.arange(4), coarse, fine, 0).tolist() == [0, 2]
 
 
 @pytest.mark.slow
