@@ -1,50 +1,37 @@
-"""Runs of the evolution itself. They test the emulator, and then correct its rough gain."""
+"""Runs of the evolution itself. The emulator is not built from them, and so they test it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from qtrajfw.errors import warn
 from qtrajfw.files.rows import Row
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.inference.emulator import Correction, Emulator
+from qtrajfw.studies.inference.emulator import Emulator
 from qtrajfw.studies.inference.predictions import Predicted
 
 _OF_A_DATUM = ("collision", "data_set", "state", "x", "plus", "minus")
 
 
-def corrected(emulator: Emulator, found: Sequence[Predicted], errors: Floats) -> Emulator:
-    """By what the rough twins miss of the direct runs, on the same paths. The first data have
-    these `errors`, and weigh accordingly in the share of the gain that this is."""
-    gains = {one.node[:2]: one.gain.mean(axis=0) for one in found if one.gain is not None}
-    twins = [
-        one.node
+def roughness(found: Sequence[Predicted], errors: Floats) -> float:
+    """The share of the gain by which the rough evolution misses the direct runs, on the same
+    paths. The first data have these `errors`, and weigh accordingly."""
+    gains = {
+        (one.node.kind, one.node.number): one.gain[:, : len(errors)].mean(axis=0) / errors
         for one in found
-        if one.node.kind == "direct" and {one.node[:2], ("rough", one.node.number)} <= gains.keys()
-    ]
-    if not twins:
-        if any(one.refusal for one in found):
-            warn("the error of the rough evolution could not be measured, and is left out")
-        return emulator
-    direct, rough = (
-        np.array([gains[kind, node.number] for node in twins]) for kind in ("direct", "rough")
-    )
-    missed, whole = (
-        np.linalg.norm(one[:, : len(errors)] / errors) for one in (direct - rough, rough)
-    )
-    places = np.array([list(node.places[0].values()) for node in twins])
-    shifts = np.nan_to_num(direct - rough)  # a bin of data that are not fitted may be empty
-    return replace(
-        emulator, roughness=float(missed / (whole or 1)), correction=Correction(places, shifts)
-    )
+        if one.gain is not None
+    }
+    twins = [n for kind, n in gains if kind == "direct" and ("rough", n) in gains]
+    if not twins and any(one.refusal for one in found):
+        warn("the error of the rough evolution could not be measured, and is left out")
+    direct, rough = (np.array([gains[kind, n] for n in twins]) for kind in ("direct", "rough"))
+    return float(np.linalg.norm(direct - rough) / (np.linalg.norm(rough) or 1))
 
 
 def direct_rows(
     found: Sequence[Predicted], emulator: Emulator, fitted: Sequence[Row]
 ) -> Iterator[Row]:
-    """Each run beside the uncorrected emulator, for the first data, whose rows are `fitted`."""
-    emulator = replace(emulator, correction=None)
+    """Each run beside the emulator, for the first data, whose rows are `fitted`."""
     for run in found:
         if run.node.kind == "direct" and not run.refusal:
             place = run.node.places[0]

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from qtrajfw.physics.units import Floats
 from qtrajfw.studies.inference.likelihood import Forecast
@@ -19,22 +17,14 @@ _SMALL_VALUE, _SMALL_GAIN = 0.2, 0.01
 _AT_ONCE = 1000  # places
 
 
-class Correction(NamedTuple):
-    """`shifts` [place, datum] of the gain, which were found at these `places`."""
-
-    places: Floats
-    shifts: Floats
-
-
 @dataclass(frozen=True)
 class Emulator:
     """The sum of a process without jumps, and one for their gain, which has fewer nodes. `parts`
     has them by the kind of node that improves each. The gain of the rough evolution is uncertain
-    by the share `roughness` of itself, and has a `correction` that fades away from its places."""
+    by the share `roughness` of itself."""
 
     parts: dict[Kind, Process]
     roughness: float = 0.0
-    correction: Correction | None = None
 
     @classmethod
     def through(cls, found: Sequence[Predicted]) -> Emulator:
@@ -52,9 +42,7 @@ class Emulator:
 
     def only(self, count: int) -> Emulator:
         """For the first data alone."""
-        parts = {kind: one.only(count) for kind, one in self.parts.items()}
-        own = self.correction and self.correction._replace(shifts=self.correction.shifts[:, :count])
-        return replace(self, parts=parts, correction=own)
+        return replace(self, parts={kind: one.only(count) for kind, one in self.parts.items()})
 
     def __call__(self, places: Floats) -> Forecast:
         """`places` is an array [place, free parameter]."""
@@ -67,13 +55,4 @@ class Emulator:
             return plain
         gain = self.parts["rough"](places)
         shifts = [plain.shifts, gain.shifts, self.roughness * gain.value[:, None]]
-        value = plain.value + gain.value + self._correction_at(places)
-        return Forecast(value, plain.variance + gain.variance, np.hstack(shifts))
-
-    def _correction_at(self, places: Floats) -> Floats | float:
-        if self.correction is None:
-            return 0.0
-        here, there = map(self.parts["rough"].positions, (places, self.correction.places))
-        weights = np.exp(-cdist(here, there, "sqeuclidean") / 2)
-        weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1)
-        return np.asarray(weights @ self.correction.shifts)
+        return Forecast(plain.value + gain.value, plain.variance + gain.variance, np.hstack(shifts))

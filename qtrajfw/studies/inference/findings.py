@@ -8,7 +8,6 @@ import numpy as np
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.interfaces.executor import Workers
-from qtrajfw.physics.units import Bools
 from qtrajfw.studies.inference.archive import Archive
 from qtrajfw.studies.inference.data import Measured, columns_of, covered
 from qtrajfw.studies.inference.nodes import Kind, Node
@@ -40,8 +39,8 @@ class Findings:
                     raise InputError(f"a bin of {one.name} is left without a path: raise `paths`")
         return [self._found[node[:2]] for node in nodes]
 
-    def with_paths(self, found: Sequence[Predicted]) -> tuple[list[Measured], Bools]:
-        """The data sets that have no empty bin at any place, and their columns."""
+    def with_paths(self, found: Sequence[Predicted]) -> tuple[list[Measured], list[Predicted]]:
+        """Without the data sets that have an empty bin at some place. They are not fitted."""
         is_kept, kept = np.asarray(np.isfinite([one.total for one in found]).all(axis=(0, 1))), []
         for one, own in columns_of(self.measured):
             is_kept[own] = is_kept[own].all()
@@ -49,7 +48,7 @@ class Findings:
                 kept.append(one)
             else:
                 warn(f"{one.name} is not predicted, as a bin is left without a path: raise `paths`")
-        return kept, is_kept
+        return kept, [one.only(is_kept) for one in found]
 
     def refusals(self) -> list[str]:
         return [

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.errors import InputError, say, warn
 from qtrajfw.interfaces.executor import Workers
-from qtrajfw.physics.units import Bools, Floats
+from qtrajfw.physics.units import Floats
 from qtrajfw.studies.inference import design
 from qtrajfw.studies.inference.archive import Archive
 from qtrajfw.studies.inference.data import Measured
-from qtrajfw.studies.inference.direct import corrected
+from qtrajfw.studies.inference.direct import roughness
 from qtrajfw.studies.inference.emulator import Emulator
 from qtrajfw.studies.inference.findings import Findings
 from qtrajfw.studies.inference.likelihood import Likelihood
@@ -71,7 +71,7 @@ class Survey:
         asked = repr((self._priors, likelihood.measured.tolist(), likelihood.error.tolist()))
         question = hashlib.sha256(asked.encode()).hexdigest()[:16]
         while True:
-            measured, is_kept, emulator = self._emulator()
+            measured, emulator = self._emulator()
             emulated = EmulatedLikelihood.of(emulator, likelihood)
             draws = Sampler(self._priors, emulated, _SCOUTING_DRAWS)([0]).values
             more = self._wanted_nodes(emulated.emulator, draws)
@@ -81,24 +81,24 @@ class Survey:
             self._archive.add(more)
         if not plan.held_out():
             self._archive.add(self._direct_nodes(emulator, draws))
-        direct = [one.only(is_kept) for one in self._findings.of(plan.held_out())]
+        direct = self._findings.of(plan.held_out())
         if refusals := self._findings.refusals():
             warn(
                 f"the gain of {len(refusals)} of {len(plan.nodes)} nodes could not be found, and "
                 f"the emulator rests on the others: {refusals[0]}"
             )
-        emulator = corrected(emulator, direct, likelihood.error)
+        emulator = replace(emulator, roughness=roughness(direct, likelihood.error))
         return Surveyed(measured, likelihood, emulator, direct)
 
-    def _emulator(self) -> tuple[list[Measured], Bools, Emulator]:
+    def _emulator(self) -> tuple[list[Measured], Emulator]:
         plan = self._archive.plan
         found = self._findings.of([node for node in plan.nodes if node not in plan.held_out()])
         refusals = self._findings.refusals()
         if refusals and sum(one.gain is not None for one in found) < _FEWEST_GAINS:
             raise InputError(refusals[0])
         say(f"Building the emulator from {len(found)} nodes")
-        measured, is_kept = self._findings.with_paths(found)
-        return measured, is_kept, Emulator.through([one.only(is_kept) for one in found])
+        measured, found = self._findings.with_paths(found)
+        return measured, Emulator.through(found)
 
     def _wanted_nodes(self, emulator: Emulator, draws: Floats) -> list[Node]:
         nodes, first = list[Node](), self._archive.plan.next_number()

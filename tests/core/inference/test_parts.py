@@ -11,12 +11,9 @@ from qtrajfw.observables.analysis import Cuts
 from qtrajfw.physics.exposure import cut_to
 from qtrajfw.pipeline.batches import InProcess, Job
 from qtrajfw.pipeline.setup import Setup
-from qtrajfw.studies.inference.direct import corrected
-from qtrajfw.studies.inference.emulator import Emulator
 from qtrajfw.studies.inference.likelihood import Forecast, Likelihood
 from qtrajfw.studies.inference.nodes import Node, NodeEvolver
 from qtrajfw.studies.inference.posterior import Posterior
-from qtrajfw.studies.inference.predictions import Predicted
 from qtrajfw.studies.inference.priors import Prior, given_priors
 from qtrajfw.studies.inference.process import Process
 from qtrajfw.studies.inference.sampling import Chain, Sampler
@@ -174,20 +171,3 @@ def test_priors_are_read_in_each_form():
 def test_a_bad_prior_is_refused_by_name(text, message):
     with pytest.raises(api.InputError, match=f"priors.yaml.*{message}"):
         given_priors(samples.write("priors.yaml", text))
-
-
-def test_direct_runs_correct_the_rough_gain_near_them_and_give_its_error():
-    def found(kind, number, gamma, share):
-        node = Node(kind, number, [{"gamma": gamma}] * 2)
-        gain = share * (0.1 + 0.03 * np.sin(2 * gamma)) * np.array([[1.0, 2.0]] * 2)
-        return Predicted(node, np.full((2, 2), 0.5 + 0.01 * gamma), gain, "")
-
-    rough = Emulator.through(
-        [found("rough", k, g, 1) for k, g in enumerate(np.linspace(-9, 1, 30))]
-    )
-    twins = [found("direct", 30, 0.1, 1.1), found("rough", 30, 0.1, 1)]
-    emulator, places = corrected(rough, twins, np.ones(2)), np.array([[0.1], [-9.0]])
-    assert emulator.roughness == pytest.approx(0.1)
-    near, far = emulator(places).value - rough(places).value
-    assert near == pytest.approx(0.1 * twins[1].gain[0]) and np.abs(far).max() < 0.1 * near.min()
-    assert (emulator(places).error[0] > 0.99 * near).all()
