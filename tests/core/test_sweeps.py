@@ -155,7 +155,7 @@ def test_under_chdir_paths_mean_the_launch_folder_and_failures_count():
 def test_a_glob_on_joblib_has_its_summary_and_one_store(chdir):
     words = (
         "-m",
-        "order=glob(*)",
+        "order=glob(*lo)",
         "kappa=uper,1",
         "hydra/launcher=joblib",
         f"hydra.job.chdir={chdir}",
