@@ -38,7 +38,7 @@ class Gains:
         closely = self._tolerance * (self._no_jumps[paths] + fine + _SMALL_SURVIVAL)
         for slack in self._slacks:
             allowed = np.minimum(slack * closely, _SHARE_OF_GAIN * fine + _NEGLIGIBLE_GAIN)
-            agree = (difference < allowed).all(axis=1)
+            agree = np.asarray((difference < allowed).all(axis=1))
             if np.count_nonzero(~agree) <= room:
                 break
         if slack == _DEEP_SLACK:
