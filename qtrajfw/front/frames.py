@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from html import escape
 from typing import TYPE_CHECKING
@@ -26,3 +27,16 @@ def html_table(caption: str, rows: Sequence[Sequence[str]]) -> str:
 
     body = "".join(line(row, "td") for row in rows[1:])
     return f"<table><caption>{escape(caption)}</caption>{line(rows[0], 'th')}{body}</table>"
+
+
+class ShownAsFrame(ABC):
+    """A study's result, which prints as its main table."""
+
+    @abstractmethod
+    def frame(self) -> DataFrame: ...
+
+    def __repr__(self) -> str:
+        return self.frame().to_string(index=False)
+
+    def _repr_html_(self) -> str:
+        return self.frame().to_html(index=False)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
-from qtrajfw.front.frames import frame_of
+from qtrajfw.front.frames import ShownAsFrame, frame_of
 from qtrajfw.front.words import Words, words_of
 from qtrajfw.studies.inference import study
 from qtrajfw.studies.inference.question import Choices
@@ -42,7 +42,7 @@ def infer(
     return Inference(study.infer(Changes.of(overrides, **settings), choices))
 
 
-class Inference:
+class Inference(ShownAsFrame):
     """The `best` values by name, their `chi2` for so many `points`, and the `warnings`."""
 
     def __init__(self, inferred: study.Inferred) -> None:
@@ -60,9 +60,3 @@ class Inference:
 
     def frame(self, name: str = "posterior") -> DataFrame:
         return frame_of(self.table(name))
-
-    def __repr__(self) -> str:
-        return self.frame().to_string(index=False)
-
-    def _repr_html_(self) -> str:
-        return self.frame().to_html(index=False)

@@ -13,7 +13,7 @@ from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import sweep_of
 from qtrajfw.errors import InputError, require_choice, warn
 from qtrajfw.files.rows import Row
-from qtrajfw.front.frames import frame_of
+from qtrajfw.front.frames import ShownAsFrame, frame_of
 from qtrajfw.front.result import Result, load
 from qtrajfw.front.words import Words, words_of
 from qtrajfw.physics.pair import STATES
@@ -43,7 +43,7 @@ def sweep(overrides: Overrides = (), **settings: Any) -> Sweep:
     return Sweep(summary)
 
 
-class Sweep:
+class Sweep(ShownAsFrame):
     """The jobs of a sweep, whose files are in `directory`."""
 
     def __init__(self, summary: Summary) -> None:
@@ -68,12 +68,6 @@ class Sweep:
 
     def frame(self, name: str = "sweep", overrides: Overrides = ()) -> DataFrame:
         return frame_of(self.table(name, overrides))
-
-    def __repr__(self) -> str:
-        return self.frame().to_string(index=False)
-
-    def _repr_html_(self) -> str:
-        return self.frame().to_html(index=False)
 
 
 def _as_value(text: str) -> object:
@@ -107,7 +101,7 @@ def fit(
     )
 
 
-class Fit:
+class Fit(ShownAsFrame):
     """The `best` values by name, their `chi2` for so many `points`, and the `result` there."""
 
     def __init__(self, fitted: fitting.Fitted) -> None:
@@ -124,12 +118,6 @@ class Fit:
 
     def frame(self, name: str = "fit") -> DataFrame:
         return frame_of(self.table(name))
-
-    def __repr__(self) -> str:
-        return self.frame().to_string(index=False)
-
-    def _repr_html_(self) -> str:
-        return self.frame().to_html(index=False)
 
 
 def paper(
