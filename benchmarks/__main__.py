@@ -5,7 +5,16 @@ import os
 import tempfile
 from pathlib import Path
 
-from benchmarks import clusters, evolutions, files, main_job, propagators, reduced_model, studies
+from benchmarks import (
+    clusters,
+    evolutions,
+    files,
+    gpu,
+    main_job,
+    propagators,
+    reduced_model,
+    studies,
+)
 from benchmarks.measure import yardstick
 from qtrajfw.api import allotted_cores
 
@@ -21,6 +30,7 @@ BENCHMARKS = {
     "infer": studies.infer,
     "clusters": clusters.run,
     "files": files.run,
+    "gpu": gpu.run,
 }
 
 

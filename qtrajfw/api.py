@@ -31,7 +31,7 @@ from qtrajfw.interfaces.evolution import (
     Ticket,
     Timeline,
 )
-from qtrajfw.interfaces.executor import Executor, Workers
+from qtrajfw.interfaces.executor import WORKER_VARIABLE, Executor, Workers
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays, FeedDown
 from qtrajfw.interfaces.field import Field, FieldMedium
 from qtrajfw.interfaces.initial import InitialCondition, Start
@@ -69,6 +69,7 @@ __all__ = [
     "TABLE_FORMAT",
     "TEMPERATURE",
     "TIMELINE_QUANTITIES",
+    "WORKER_VARIABLE",
     "Bath",
     "Bools",
     "Cache",

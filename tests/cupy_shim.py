@@ -1,23 +1,23 @@
-"""Stands in for CuPy: compiles the CUDA source with g++, and runs its threads one by one."""
+"""Stands in for CuPy: compiles the CUDA source with g++, on the threads of `cupy_shim.h`."""
 
 import ctypes
 import re
 import subprocess
 import tempfile
-from contextlib import nullcontext
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
-_PRELUDE = """
-#include <cmath>
-#define __device__
-#define __global__
-static struct { unsigned x; } blockIdx, blockDim, threadIdx;
-extern "C" void set_thread(unsigned block, unsigned size, unsigned thread) {
-    blockIdx.x = block; blockDim.x = size; threadIdx.x = thread;
+THREAD_ORDERS = ("forwards", "backwards", "at random")
+_DTYPES = {"Complex": np.complex128, "Index": np.int64, "double": np.float64}
+_MARGIN = 4096  # bytes on either side of an array, which read as NaN and must stay so
+_LAUNCHER = """
+extern "C" long long launch(int blocks, int threads, void** arguments, int order) {
+    return shim::launch(%s, blocks, threads, arguments, order);
 }
 """
 
@@ -26,69 +26,136 @@ class OutOfMemoryError(MemoryError):
     pass
 
 
+class Launch(NamedTuple):
+    """`steps` are those that each of its waves took."""
+
+    device: int
+    source: str
+    blocks: int
+    threads: int
+    steps: np.ndarray
+    band_bytes: int
+    flops: int
+
+
 class DeviceArray:
     """Like CuPy's, it is no NumPy array: the host must copy to and from it."""
 
-    def __init__(self, values):
-        self.values = np.array(values, order="K")
+    def __init__(self, shape, dtype, device):
+        size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+        self._memory, self.device = np.full(size + 2 * _MARGIN, 255, dtype=np.uint8), device
+        self.values = self._memory[_MARGIN:-_MARGIN].view(dtype).reshape(shape)
+
+    def has_its_margins(self):
+        return self._memory[:_MARGIN].min() == self._memory[-_MARGIN:].min() == 255
 
 
 @cache
-def _library(source):
+def _library(source, name, counts_flops):
+    header = Path(__file__).with_suffix(".h")
+    options = ["-std=c++17", "-O1", "-U_FORTIFY_SOURCE", "-fcf-protection=none", "-shared", "-fPIC"]
+    options += ["-include", header, *["-DCOUNTS_FLOPS"] * counts_flops]
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "k.cpp").write_text(_PRELUDE + source)
-        subprocess.run(
-            ["g++", "-O2", "-shared", "-fPIC", "k.cpp", "-o", "k.so"], cwd=folder, check=True
+        Path(folder, "k.cpp").write_text(source + _LAUNCHER % name)
+        done = subprocess.run(
+            ["g++", *options, "k.cpp", "-o", "k.so"], cwd=folder, capture_output=True, text=True
         )
-        return ctypes.CDLL(str(Path(folder, "k.so")))
+        if done.returncode:
+            raise RuntimeError(done.stderr)
+        library = ctypes.CDLL(str(Path(folder, "k.so")))
+    library.launch.restype = ctypes.c_longlong
+    return library
 
 
-def _argument(value, declaration):
-    dtypes = {"Complex": np.complex128, "Index": np.int64, "double": np.float64}
-    dtype = next(dtype for name, dtype in dtypes.items() if name in declaration)
-    if "*" in declaration:
-        assert value.values.dtype == dtype and value.values.flags.c_contiguous, declaration
-        return ctypes.c_void_p(value.values.ctypes.data)
-    assert type(value) is dtype, declaration
-    return ctypes.c_longlong(value) if dtype is np.int64 else ctypes.c_double(value)
+class FakeCupy:
+    """`edit` changes the source before it is compiled. A launch of more than `most_computed` waves
+    only counts its steps."""
 
-
-def fake_cupy(free_bytes=1e9, largest_array=1e9):
-    """`launches` lists the number of waves in each launch."""
-    launches = []
-
-    def raw_kernel(source, name):
-        library, declarations = (
-            _library(source),
-            re.search(rf"void {name}\((.*?)\)", source, re.DOTALL)[1],
+    def __init__(
+        self,
+        order="at random",
+        devices=1,
+        free_bytes=1e10,
+        largest_array=1e10,
+        edit=lambda source, device: source,
+        counts_flops=False,
+        most_computed=np.inf,
+    ):
+        self.order, self.edit, self.launches = order, edit, []
+        self._free_bytes, self._largest_array = free_bytes, largest_array
+        self._counts_flops, self._most_computed = counts_flops, most_computed
+        self._devices, self._current = devices, None
+        self.cuda = SimpleNamespace(
+            Device=self._device,
+            runtime=SimpleNamespace(getDeviceCount=lambda: devices),
+            memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
         )
+
+    @contextmanager
+    def _device(self, number):
+        assert 0 <= number < self._devices
+        self._current = number
+        try:
+            yield SimpleNamespace(mem_info=(self._free_bytes, self._free_bytes))
+        finally:
+            self._current = None
+
+    def get_default_memory_pool(self):
+        return SimpleNamespace(free_bytes=lambda: 0)
+
+    def empty(self, shape, dtype):
+        array = DeviceArray(shape, dtype, self._current)
+        if array.values.nbytes > self._largest_array:
+            raise OutOfMemoryError
+        return array
+
+    def asarray(self, values):
+        assert values.flags.c_contiguous, "CuPy would keep its order"
+        array = self.empty(values.shape, values.dtype)
+        array.values[...] = values
+        return array
+
+    def asnumpy(self, array):
+        return array.values.copy()
+
+    def RawKernel(self, source, name):
+        source = self.edit(source, self._current)
+        declared = re.search(rf"\b{name}\((.*?)\)", source, re.DOTALL)[1].split(",")
 
         def launch(grid, block, arguments):
-            values = [
-                _argument(*pair) for pair in zip(arguments, declarations.split(","), strict=True)
-            ]
-            launches.append(int(arguments[4]))
-            for number, thread in np.ndindex(grid[0], block[0]):
-                library.set_thread(number, block[0], thread)
-                getattr(library, name)(*values)
+            given = dict(zip((one.split()[-1] for one in declared), arguments, strict=True))
+            words = [self._word(*pair) for pair in zip(arguments, declared, strict=True)]
+            chosen, next_step, left = (
+                given[key].values for key in ("chosen", "next_step", "steps_left")
+            )
+            before, flops = next_step[chosen], 0
+            if len(chosen) > self._most_computed:
+                steps = np.minimum(left[chosen], given["most_steps"])
+                next_step[chosen] += steps
+                left[chosen] -= steps
+            else:
+                flops = self._run(_library(source, name, self._counts_flops), *grid, *block, words)
+            arrays = [one for one in arguments if isinstance(one, DeviceArray)]
+            assert all(one.has_its_margins() for one in arrays), "a write outside an array"
+            steps, band_bytes = next_step[chosen] - before, given["bands"].values.nbytes
+            self.note(Launch(self._current, source, *grid, *block, steps, band_bytes, flops))
 
         return launch
 
-    def empty_like(array):
-        if array.values.nbytes > largest_array:
-            raise OutOfMemoryError
-        return DeviceArray(np.full_like(array.values, np.nan))
+    def note(self, launch):
+        self.launches.append(launch)
 
-    return SimpleNamespace(
-        launches=launches,
-        RawKernel=raw_kernel,
-        asarray=DeviceArray,
-        asnumpy=lambda array: array.values.copy(),
-        empty_like=empty_like,
-        get_default_memory_pool=lambda: SimpleNamespace(free_bytes=lambda: 0),
-        cuda=SimpleNamespace(
-            Device=lambda index: nullcontext(SimpleNamespace(mem_info=(free_bytes, free_bytes))),
-            runtime=SimpleNamespace(getDeviceCount=lambda: 1),
-            memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
-        ),
-    )
+    def _run(self, library, blocks, threads, words):
+        assert blocks > 0 and 0 < threads <= 1024
+        addresses = (ctypes.c_void_p * len(words))(*map(ctypes.addressof, words))
+        flops = library.launch(blocks, threads, addresses, THREAD_ORDERS.index(self.order))
+        assert flops >= 0, "the threads of a block wait at different barriers"
+        return flops
+
+    def _word(self, value, declaration):
+        dtype = next(dtype for name, dtype in _DTYPES.items() if name in declaration)
+        if "*" in declaration:
+            assert value.values.dtype == dtype and value.device == self._current, declaration
+            return ctypes.c_void_p(value.values.ctypes.data)
+        assert type(value) is dtype, declaration
+        return ctypes.c_longlong(value) if dtype is np.int64 else ctypes.c_double(value)

@@ -6,8 +6,8 @@ from qtrajfw import api
 from support import dynamics_of
 
 
-def assert_agrees_with_scipy(propagator, order, points, count):
-    dynamics, random = dynamics_of(order, points, 10.0, 0.002), np.random.default_rng(points)
+def assert_agrees_with_scipy(propagator, order, points, count, length=10.0, dt=0.002):
+    dynamics, random = dynamics_of(order, points, length, dt), np.random.default_rng(points)
     histories = api.Histories.of(
         ([0.01, 0.03, 0.05, 0.07, 0.1], [0.5, 0.3, 0.15, 0.35, 0.17]),
         ([], []),
@@ -16,7 +16,8 @@ def assert_agrees_with_scipy(propagator, order, points, count):
     exposure, r = api.Exposure(histories, 0.19, 0.02), dynamics.pair.lattice.radii
     u = r * np.exp(-((r / random.uniform(0.5, 6, (count, 1))) ** 2) + 1j * r)
     u /= np.linalg.norm(u, axis=1, keepdims=True)
-    color, ell, path = (random.integers(most, size=count) for most in (2, 5, 3))
+    color = np.arange(count) % 2
+    ell, path = (random.integers(most, size=count) for most in (5, 3))
     waves = api.Waves(u, color, ell, path, random.uniform(0, 0.2, count))
     stop = waves.time + random.uniform(0, 0.4, count) * (np.arange(count) != 1)
     for floor in (np.zeros(count), 1 - np.geomspace(1e-4, 0.3, count)):

@@ -80,7 +80,8 @@ def column(rows, key="value"):
 def dynamics_of(order="nlo", points=2048, length=40.0, dt=0.001, kappa="central", gamma=-2.6):
     pair = api.Pair(lattice=api.Lattice(points, length, dt))
     kappa = api.create("kappa", kappa) if isinstance(kappa, str) else api.ConstantKappa(kappa)
-    return api.Dynamics(pair, api.create("order", order), kappa, gamma)
+    order = api.create("order", order) if isinstance(order, str) else order
+    return api.Dynamics(pair, order, kappa, gamma)
 
 
 def survival_of(propagator, dynamics, exposure, pilot=None, paths=1):

@@ -1,3 +1,3 @@
 name: cupy
-device: 0           # the number of the GPU
+device: null        # the number of one GPU; null: all that are visible
 require_gpu: false  # true: refuse to run on the processor instead

@@ -16,7 +16,7 @@ class NoJumpEvolution(Evolution):
 
 class _NoJumpSolver(Solver):
     def __init__(self, problem: Problem, propagator: Propagator) -> None:
-        self.batch_paths = propagator.batch_paths
+        self.batch_paths, self.joined_paths = propagator.batch_paths, propagator.joined_paths
         self._survival = propagator.no_jump_solver(problem)
 
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:

@@ -1,18 +1,20 @@
 """Workers of a dask.distributed cluster. See docs/clusters.md."""
 
 import logging
+import os
 import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from importlib.util import find_spec
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from qtrajfw.api import Executor, InputError, Workers, allotted_cores, warn
+from qtrajfw.api import WORKER_VARIABLE, Executor, InputError, Workers, allotted_cores, warn
 from qtrajfw_executors.health import Health
 from qtrajfw_executors.local import require_workers, worker_count
 from qtrajfw_executors.packing import packed, unpacked
@@ -42,45 +44,65 @@ class DaskExecutor(Executor):
     def start(self) -> Iterator[Workers]:
         import dask.config
         import loky  # noqa: F401  (registers its way to start processes)
-        from distributed import Client, LocalCluster
 
         with ExitStack() as stack:
             # Unlike `spawn`, loky does not run the calling script again in each worker.
             stack.enter_context(
                 dask.config.set({"distributed.worker.multiprocessing-method": "loky"})
             )
-            address = self.address
-            if address is None:
-                stack.enter_context(
-                    dask.config.set(
-                        {
-                            "distributed.nanny.pre-spawn-environ": ONE_THREAD | KEEP_MEMORY,
-                            "distributed.worker.profile.enabled": False,
-                            "distributed.admin.system-monitor.gil.enabled": False,
-                        }
-                    )
-                )
-                cluster = LocalCluster(
-                    n_workers=worker_count(self.workers),
-                    threads_per_worker=1,
-                    memory_limit=0,  # dask would pause and restart workers that cannot use less
-                    dashboard_address=None,
-                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                    silence_logs=logging.CRITICAL,
-                )
-                address = stack.enter_context(cluster).scheduler_address
-            try:
-                client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-            except (OSError, ValueError) as error:
-                raise InputError(
-                    f"executor.address={address}: no scheduler answers ({error})"
-                ) from None
-            yield _DaskWorkers(stack.enter_context(client), is_local=self.address is None)
+            client = self._connected(stack, worker_count(self.workers))
+            is_chosen = self.address is not None or self.workers is not None
+
+            @cache
+            def client_for_devices(count: int) -> Any:
+                return client if is_chosen else self._connected(stack, count)
+
+            yield _DaskWorkers(client, self.address is None, client_for_devices)
+
+    def _connected(self, stack: ExitStack, workers: int) -> Any:
+        """A client. With no address, it has a new cluster of so many workers."""
+        from distributed import Client
+
+        address = self.address
+        if address is None:
+            address = _local_cluster(stack, workers)
+        try:
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(
+                f"executor.address={address}: no scheduler answers ({error})"
+            ) from None
+        return stack.enter_context(client)
+
+
+def _local_cluster(stack: ExitStack, workers: int) -> str:
+    """Returns its address."""
+    import dask.config
+    from distributed import LocalCluster
+
+    settings = {
+        "distributed.nanny.pre-spawn-environ": ONE_THREAD | KEEP_MEMORY,
+        "distributed.worker.profile.enabled": False,
+        "distributed.admin.system-monitor.gil.enabled": False,
+    }
+    stack.enter_context(dask.config.set(settings))
+    cluster = LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        memory_limit=0,  # dask would pause and restart workers that cannot use less
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+    )
+    return str(stack.enter_context(cluster).scheduler_address)
 
 
 class _DaskWorkers(Workers):
-    def __init__(self, client: Any, is_local: bool) -> None:
+    def __init__(
+        self, client: Any, is_local: bool, client_for_devices: Callable[[int], Any]
+    ) -> None:
         self._client, self._is_local = client, is_local
+        self._client_for_devices = client_for_devices
         self._health = Health(client)
         if not client.nthreads():
             warn("the dask cluster has no workers yet: the run waits for the first")
@@ -88,6 +110,10 @@ class _DaskWorkers(Workers):
     def local_cores(self) -> int:
         threads = sum(self._client.nthreads().values()) if self._is_local else 1
         return max(min(threads, allotted_cores()), 1)
+
+    def for_devices(self, count: int) -> Workers:
+        client = self._client_for_devices(count)
+        return _NumberedWorkers(client, self._is_local, self._client_for_devices)
 
     def call(self, function: Callable[[], Any]) -> Any:
         return self._result(self._alone(self._client.submit(function, pure=False)))
@@ -137,6 +163,24 @@ class _DaskWorkers(Workers):
             raise ChildProcessError(
                 f"one batch killed several dask workers, perhaps out of memory: {error}"
             ) from None
+
+
+class _NumberedWorkers(_DaskWorkers):
+    def map(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any]
+    ) -> Iterator[tuple[Any, Any]]:
+        return super().map(partial(_call_numbered, function), tasks)
+
+
+def _call_numbered(function: Callable[[Any], Any], task: object) -> Any:
+    """Workers come and go, so each task finds its worker's place on the host anew."""
+    from distributed import get_client, get_worker
+
+    own = get_worker().address
+    host = own.rpartition(":")[0]
+    beside = [other for other in get_client().nthreads() if other.rpartition(":")[0] == host]
+    os.environ[WORKER_VARIABLE] = str(sum(other < own for other in beside))
+    return function(task)
 
 
 _unpickled = threading.local()  # solvers keep caches, so threads do not share one

@@ -2,7 +2,8 @@
 
 import os
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from qtrajfw.api import (
+    WORKER_VARIABLE,
     Executor,
     Workers,
     allotted_cores,
@@ -35,12 +37,13 @@ class LocalExecutor(Executor):
 
     @contextmanager
     def start(self) -> Iterator[Workers]:
-        workers = _LocalWorkers(worker_count(self.workers))
+        workers = _LocalWorkers(worker_count(self.workers), is_chosen=self.workers is not None)
         try:
             yield workers
         except BaseException:
             workers.kill()
             raise
+        workers.release_devices()
 
 
 def require_workers(workers: int | None) -> None:
@@ -59,9 +62,10 @@ def worker_count(wanted: int | None) -> int:
 class _LocalWorkers(Workers):
     """The processes stay for a while after a run, so the next one finds them started."""
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    def __init__(self, count: int, is_chosen: bool) -> None:
+        self._count, self._is_chosen = count, is_chosen
         self._pool: Any = None
+        self._device_pools: list[Any] = []
 
     def local_cores(self) -> int:
         return min(self._count, allotted_cores())
@@ -72,35 +76,59 @@ class _LocalWorkers(Workers):
         tasks = list(tasks)
         if self._count == 1 or len(tasks) <= 1:
             return ((task, function(task)) for task in tasks)
-        return self._in_parallel(function, iter(tasks))
-
-    def _in_parallel(
-        self, function: Callable[[Any], Any], tasks: Iterator[Any]
-    ) -> Iterator[tuple[Any, Any]]:
         from loky import get_reusable_executor
 
-        self._pool = get_reusable_executor(
-            self._count,
-            timeout=30,
-            initializer=worker.serve,
-            initargs=(os.getpid(),),
-            env=worker.ONE_THREAD | worker.KEEP_MEMORY | worker.NO_RESTARTS,
-        )
+        self._pool = get_reusable_executor(self._count, timeout=30, **_serving({}))
+        return _Pools([self._pool] * 2 * self._count).map(function, tasks)
+
+    def for_devices(self, count: int) -> Workers:
+        """A pool of one for each, since a process must stay with its device."""
+        from loky import ProcessPoolExecutor
+
+        if (count := self._count if self._is_chosen else count) == 1:
+            return _LocalWorkers(1, is_chosen=True)
+        for number in range(len(self._device_pools), count):
+            numbered = _serving({WORKER_VARIABLE: str(number)})
+            self._device_pools.append(ProcessPoolExecutor(1, **numbered))
+        return _Pools(self._device_pools[:count])
+
+    def release_devices(self) -> None:
+        for pool in self._device_pools:
+            pool.shutdown()
+
+    def kill(self) -> None:
+        for pool in filter(None, [self._pool, *self._device_pools]):
+            pool.shutdown(wait=True, kill_workers=True)
+
+
+def _serving(variables: dict[str, str]) -> dict[str, Any]:
+    environment = worker.ONE_THREAD | worker.KEEP_MEMORY | worker.NO_RESTARTS | variables
+    return {"initializer": worker.serve, "initargs": (os.getpid(),), "env": environment}
+
+
+class _Pools(Workers):
+    """A pool holds as many tasks at a time as it has `places`."""
+
+    def __init__(self, places: Sequence[Any]) -> None:
+        self._places = places
+
+    def map(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any]
+    ) -> Iterator[tuple[Any, Any]]:
+        waiting, free, running = iter(tasks), deque(self._places), dict[Any, Any]()
         with tempfile.TemporaryDirectory(prefix="qtrajfw-", ignore_cleanup_errors=True) as spool:
             file = Path(spool, "job.pickle")
             file.write_bytes(packed(function))
-            running: dict[Any, Any] = {}
             try:
                 while True:
-                    for task in islice(tasks, 2 * self._count - len(running)):
-                        running[self._pool.submit(worker.call_spooled, file, task)] = task
+                    for task in islice(waiting, len(free)):
+                        pool = free.popleft()
+                        running[pool.submit(worker.call_spooled, file, task)] = task, pool
                     if not running:
                         return
                     for future in wait(running, return_when=FIRST_COMPLETED).done:
-                        yield running.pop(future), future.result()
+                        task, pool = running.pop(future)
+                        free.append(pool)
+                        yield task, future.result()
             except BrokenExecutor as error:
                 raise ChildProcessError(f"a worker died, perhaps out of memory: {error}") from None
-
-    def kill(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(wait=True, kill_workers=True)

@@ -65,6 +65,7 @@ class Solver(ABC):
     """An evolution, ready for one problem. It is pickled to the workers."""
 
     batch_paths: int = 1
+    joined_paths: int = 1  # smaller batches are joined to about so many paths, for `solve_joined`
 
     def parts(self, repeats: int) -> Sequence[int]:
         """The independent pieces of work on each batch. A sampling solver adds more of them as
@@ -73,6 +74,11 @@ class Solver(ABC):
 
     @abstractmethod
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally: ...
+
+    def solve_joined(self, exposure: Exposure, tickets: Sequence[Ticket], part: int) -> Tally:
+        """Several batches as one, with a ticket for each path. A solver that sets `joined_paths`
+        and draws random numbers must override this."""
+        return self.solve(exposure, tickets[0], part)
 
     def timeline(self, exposure: Exposure, tally: Tally) -> Timeline | None:
         """For a run of one history, what happened along it."""

@@ -1,5 +1,7 @@
 """Where the work is done."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager
@@ -7,6 +9,8 @@ from typing import TypeVar
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+
+WORKER_VARIABLE = "QTRAJFW_WORKER"
 
 
 class Workers(ABC):
@@ -28,6 +32,12 @@ class Workers(ABC):
     def local_cores(self) -> int:
         """The cores of this machine that the run may use while no task runs."""
         return 1
+
+    def for_devices(self, count: int) -> Workers:
+        """Workers for tasks that each keep one of a machine's `count` devices busy: one for each,
+        unless the user chose their number. The environment's `WORKER_VARIABLE` numbers those of
+        a machine from 0."""
+        return self
 
 
 class Executor(ABC):

@@ -145,6 +145,7 @@ class Propagator(ABC):
 
     default_paths: ClassVar[int] = 24  # what two cores finish in about a minute, without jumps
     batch_paths: ClassVar[int] = 1  # paths in one unit of work, without jumps
+    joined_paths: ClassVar[int] = 1  # paths that it needs at once: smaller batches are joined
 
     @abstractmethod
     def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
@@ -164,6 +165,14 @@ class Propagator(ABC):
 
     def substitute(self) -> Substitute | None:
         """Checked on the machine that will do the work. None: this propagator can run there."""
+        return None
+
+    def count_devices(self) -> int:
+        """The accelerators that it uses there, each for one worker. 0: it uses the processor."""
+        return 0
+
+    def rehearse(self, problem: Problem) -> Substitute | None:
+        """If it has devices, their workers call this before any long work. None: all is well."""
         return None
 
 

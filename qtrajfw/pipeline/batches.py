@@ -1,8 +1,9 @@
-"""The unit of work: one part of the evolution of one batch of paths."""
+"""The unit of work: one part of the evolution of a batch of paths, or of several as one."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from qtrajfw.errors import collected_warnings
@@ -11,6 +12,7 @@ from qtrajfw.interfaces.evolution import Solver, Tally, Ticket
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Conditions, Ensemble
 from qtrajfw.physics.exposure import Exposure
+from qtrajfw.physics.histories import Histories
 
 
 class Batch(NamedTuple):
@@ -18,6 +20,9 @@ class Batch(NamedTuple):
     first: int
     size: int
     part: int
+
+
+Bundle = tuple[Batch, ...]  # of one part
 
 
 class Outcome(NamedTuple):
@@ -36,14 +41,46 @@ class Job:
 
     def exposure(self, point: int, first: int, size: int) -> tuple[Paths, Exposure]:
         paths, histories = self.ensemble.draw(point, first, size)
-        return paths, Exposure(histories, self.conditions.T_f, self.conditions.tau_med)
+        return paths, self._exposed(histories)
 
-    def __call__(self, batch: Batch) -> Outcome:
+    def __call__(self, bundle: Bundle) -> list[Outcome]:
+        seed, part = self.conditions.seed, bundle[0].part
         with collected_warnings(quietly=True) as said:
-            paths, exposure = self.exposure(*batch[:3])
-            ticket = Ticket(self.conditions.seed, batch.point, batch.first)
-            tally = self.solver.solve(exposure, ticket, batch.part)
-        return Outcome(paths, tally, said)
+            if len(bundle) == 1:
+                paths, exposure = self.exposure(*bundle[0][:3])
+                tally = self.solver.solve(exposure, Ticket(seed, *bundle[0][:2]), part)
+                return [Outcome(paths, tally, said)]
+            drawn = [self.ensemble.draw(*batch[:3]) for batch in bundle]
+            exposure = self._exposed(Histories.join([histories for _, histories in drawn]))
+            tickets = [Ticket(seed, b.point, b.first + k) for b in bundle for k in range(b.size)]
+            tally = self.solver.solve_joined(exposure, tickets, part)
+        edges = pairwise(accumulate((batch.size for batch in bundle), initial=0))
+        return [
+            Outcome(paths, _share(tally, slice(*own)), said)
+            for (paths, _), own in zip(drawn, edges, strict=True)
+        ]
+
+    def _exposed(self, histories: Histories) -> Exposure:
+        return Exposure(histories, self.conditions.T_f, self.conditions.tau_med)
+
+
+def _share(tally: Tally, paths: slice) -> Tally:
+    """Only a run of one path has a timeline, so every array here is by path."""
+    return Tally(**{name: one[paths] if one.ndim else one for name, one in vars(tally).items()})
+
+
+def bundled(batches: Sequence[Batch], paths: int) -> list[Bundle]:
+    """Bundles of about so many paths. Batches are dealt out there and back, so that each bundle
+    has long and short paths. They do not depend on the number of workers."""
+    if paths <= 1:
+        return [(batch,) for batch in batches]
+    bundles: list[Bundle] = []
+    for _, of_part in groupby(sorted(batches, key=attrgetter("part")), key=attrgetter("part")):
+        own = list(of_part)
+        count = min(max(sum(batch.size for batch in own) // paths, 1), len(own))
+        there, back = ([own[k :: 2 * count] for k in range(n, n + count)] for n in (0, count))
+        bundles += [(*one, *other) for one, other in zip(there, reversed(back), strict=True)]
+    return bundles
 
 
 def split(point: int, first: int, end: int, most: int) -> list[tuple[int, int, int]]:

@@ -20,7 +20,7 @@ from qtrajfw.observables.quantities import UPSILON_ROWS, UPSILONS
 from qtrajfw.observables.tables import point_rows
 from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.batches import Batch, Job, Outcome, split
+from qtrajfw.pipeline.batches import Batch, Bundle, Job, Outcome, bundled, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.duration import Forecast, require_few_batches
 from qtrajfw.progress import progress
@@ -81,7 +81,8 @@ class Evolver:
     def _complete(self, batches: list[Batch]) -> None:
         wanted = [batch for batch in batches if batch not in self._done]
         if self._checkpoint is None:
-            self._done |= self._workers.map(self._job, wanted)
+            for bundle, outcomes in self._workers.map(self._job, self._bundled(wanted)):
+                self._done |= zip(bundle, outcomes, strict=True)
         else:
             self._complete_on_disk(wanted, self._checkpoint)
         for message in dict.fromkeys(m for batch in wanted for m in self._done[batch].warnings):
@@ -92,16 +93,20 @@ class Evolver:
         if stored:
             say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
-        pending = [batch for batch in wanted if batch not in stored]
-        forecast = None
-        with progress("Evolving", sum(batch.size for batch in pending)) as advance:
-            for done, (batch, outcome) in enumerate(self._workers.map(self._job, pending)):
-                checkpoint.save(batch, outcome)
-                self._done[batch] = outcome
-                advance(batch.size)
+        missing = [batch for batch in wanted if batch not in stored]
+        pending, forecast = self._bundled(missing), None
+        with progress("Evolving", sum(batch.size for batch in missing)) as advance:
+            for done, (bundle, outcomes) in enumerate(self._workers.map(self._job, pending)):
+                for batch, outcome in zip(bundle, outcomes, strict=True):
+                    checkpoint.save(batch, outcome)
+                    self._done[batch] = outcome
+                    advance(batch.size)
                 forecast = forecast or Forecast()  # the first batch waits for the workers to start
                 if done >= _BATCHES_TO_FORECAST:
                     forecast.update(done, len(pending) - 1)
+
+    def _bundled(self, batches: list[Batch]) -> list[Bundle]:
+        return bundled(batches, self._job.solver.joined_paths)
 
     def _tallies(self) -> Mapping[tuple[int, int, int], tuple[Paths, Tally]]:
         """The parts of each batch added up, in an order that no executor changes."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import places_in_scrambles
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Ensemble
-from qtrajfw.interfaces.propagator import Problem, Propagator
+from qtrajfw.interfaces.propagator import Problem, Propagator, Substitute
 from qtrajfw.observables.tables import require_cuts_apply
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
@@ -46,26 +47,50 @@ class Setup:
     population: Population
     problem: Problem
     feeddown: Floats | None
+    devices: int
 
     @classmethod
     def of(cls, settings: Settings, workers: Workers) -> Setup:
+        requested = settings.propagator_name
+        provenance = {"propagator": requested, "propagator_requested": requested}
+        if (substitute := workers.call(settings.propagator.substitute)) is None:
+            setup = cls._with(settings.propagator, provenance, settings, workers)
+            if (substitute := setup._rehearsed(workers)) is None:
+                return setup
+        warn(
+            f"propagator={requested} CANNOT RUN HERE: {substitute.reason}. "
+            f"Running propagator={substitute.name} on the processor instead"
+        )
+        provenance |= {"propagator": substitute.name, "propagator_note": substitute.reason}
+        propagator = registry.create("propagator", substitute.name)
+        return cls._with(propagator, provenance, settings, workers)
+
+    @classmethod
+    def _with(
+        cls, propagator: Propagator, named: dict[str, str], settings: Settings, workers: Workers
+    ) -> Setup:
         feeddown = settings.feeddown.decays().matrix() if settings.initial.gives_survival else None
-        propagator, provenance = _real_propagator(settings, workers)
         population = population_of(settings, propagator)
         problem = _checked_problem(settings, population, workers.local_cores())
         announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
-        provenance |= _of_medium(population.ensemble, settings.conditions.collision)
-        provenance |= _of_order(problem.dynamics)
+        provenance = named | _of_medium(population.ensemble, settings.conditions.collision)
+        provenance |= _of_order(problem.dynamics) | all_versions()
         resolved = settings.config.changed({"paths": population.requested})
+        devices = workers.call(propagator.count_devices)
         return cls(
-            resolved,
-            settings,
-            propagator,
-            provenance | all_versions(),
-            population,
-            problem,
-            feeddown,
+            resolved, settings, propagator, provenance, population, problem, feeddown, devices
         )
+
+    def evolving(self, workers: Workers) -> Workers:
+        """Those of the workers that the propagator can keep busy."""
+        return workers.for_devices(self.devices) if self.devices else workers
+
+    def _rehearsed(self, workers: Workers) -> Substitute | None:
+        if not self.devices:
+            return None
+        rehearsal = partial(_rehearse, self.propagator, self.problem)
+        found = dict(self.evolving(workers).map(rehearsal, range(self.devices)))
+        return next(filter(None, (found[task] for task in range(self.devices))), None)
 
     def identity(self) -> dict[str, Any]:
         """All that the result depends on."""
@@ -77,7 +102,7 @@ class Setup:
         evolution, population = self.settings.evolution, self.population
         solver = evolution.prepare(self.problem, self.propagator)
         job = Job(population.ensemble, solver, self.settings.conditions)
-        evolver = Evolver(job, workers, self._assemble, checkpoint)
+        evolver = Evolver(job, self.evolving(workers), self._assemble, checkpoint)
         return evolver.run(
             list(population.sizes), evolution.error_goal(), self.settings.analysis.cuts
         )
@@ -110,18 +135,8 @@ class Setup:
         )
 
 
-def _real_propagator(settings: Settings, workers: Workers) -> tuple[Propagator, dict[str, str]]:
-    requested = settings.propagator_name
-    provenance = {"propagator": requested, "propagator_requested": requested}
-    substitute = workers.call(settings.propagator.substitute)
-    if substitute is None:
-        return settings.propagator, provenance
-    warn(
-        f"propagator={requested} CANNOT RUN HERE: {substitute.reason}. "
-        f"Running propagator={substitute.name} on the processor instead"
-    )
-    provenance |= {"propagator": substitute.name, "propagator_note": substitute.reason}
-    return registry.create("propagator", substitute.name), provenance
+def _rehearse(propagator: Propagator, problem: Problem, task: int) -> Substitute | None:
+    return propagator.rehearse(problem)
 
 
 def _of_medium(ensemble: Ensemble, collision: Collision) -> dict[str, str]:

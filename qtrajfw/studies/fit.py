@@ -119,7 +119,7 @@ def _scanned(
         if shares_work:  # what the nodes share is made first, on all the cores
             middle = problem_at(setup, [float(axis.mean()) for axis in axes.values()])
             setup.settings.evolution.prepare(middle, setup.propagator)
-        return Scan(setup, covered, axes, workers)
+        return Scan(setup, covered, axes, setup.evolving(workers))
 
 
 def _covered(setup: Setup, sets: Sequence[DataSet]) -> list[DataSet]:

@@ -52,7 +52,7 @@ class FullSolver(Solver):
     def __init__(
         self, problem: Problem, propagator: Propagator, rungs: Sequence[Rung], tolerance: float
     ) -> None:
-        self.batch_paths = propagator.batch_paths
+        self.batch_paths, self.joined_paths = propagator.batch_paths, propagator.joined_paths
         self._paths, self._tolerance, self._rungs = problem.paths, tolerance, rungs
         self._pair, self._T_f = problem.dynamics.pair, problem.pilot.T_f
         self._no_jumps = propagator.no_jump_solver(problem)

@@ -43,6 +43,8 @@ class JumpSolver(Solver):
         at_once = int(np.clip(propagator.batch_paths // 3, 1, _MOST_TREES_AT_ONCE))
         self._shares = -(-trajectories // at_once)
         self.batch_paths = max(at_once // trajectories, 1)
+        # Joined batches reach twice this, and trees take more memory than paths.
+        self.joined_paths = min(propagator.joined_paths, self.batch_paths // 2)
 
         stepper = propagator.stepper(problem)
         self._samplers = [
@@ -58,9 +60,14 @@ class JumpSolver(Solver):
             return self._plain_part(
                 exposure, ticket, np.arange(first, min(first + _PLAIN_AT_ONCE, self._plain))
             )
+        tickets = [ticket._replace(first=ticket.first + path) for path in range(len(exposure))]
+        return self.solve_joined(exposure, tickets, part)
+
+    def solve_joined(self, exposure: Exposure, tickets: Sequence[Ticket], part: int) -> Tally:
+        points, numbers = np.array([ticket[1:] for ticket in tickets]).T
         first, end = (self._trajectories * p // self._shares for p in (part, part + 1))
         met = np.flatnonzero(exposure.last > 0)
-        path, number = np.repeat(met, end - first), np.tile(np.arange(first, end), len(met))
+        path, tree = np.repeat(met, end - first), np.tile(np.arange(first, end), len(met))
         marks = np.linspace(0, 1, MARKS) if self._has_timeline else np.ones(1)
         gains = np.zeros((len(exposure), end - first, len(STATES)))
         moments = self._no_moments()
@@ -68,9 +75,7 @@ class JumpSolver(Solver):
             zip(self._problem.starts, self._samplers, strict=True)
         ):
             if len(met):
-                keys = derive(
-                    _BRANCHING, ticket.seed, ticket.point, ticket.first + path, number, index
-                )
+                keys = derive(_BRANCHING, tickets[0].seed, points[path], numbers[path], tree, index)
                 root, rest = sampler.sample(exposure, path, keys, marks)
                 gains[met] += (start.weights * rest[:, -1]).reshape(gains[met].shape)
                 if self._has_timeline:

@@ -16,7 +16,7 @@ from qtrajfw.api import (
     Waves,
 )
 from qtrajfw_propagators.cost import lattice_seconds
-from qtrajfw_propagators.cpu.layout import lay_out
+from qtrajfw_propagators.layout import lay_out
 from qtrajfw_propagators.packing import Packer
 
 

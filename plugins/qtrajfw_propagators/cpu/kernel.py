@@ -23,7 +23,7 @@ from qtrajfw_propagators.cpu.lanes import (
     store,
     zero,
 )
-from qtrajfw_propagators.cpu.layout import ABOVE, BELOW, ON
+from qtrajfw_propagators.layout import ABOVE, BELOW, ON
 from qtrajfw_propagators.packing import POWERS, Medium, Orders
 
 Slots = tuple[int, ...]  # a tuple's length is fixed at compile time, so its loops unroll

@@ -2,36 +2,65 @@
 
 from dataclasses import dataclass
 
-from qtrajfw.api import Dynamics, InputError, LatticeStepper, Propagator, Substitute, require_number
-from qtrajfw_propagators.cuda.stepper import CudaStepper
+from qtrajfw.api import (
+    Dynamics,
+    InputError,
+    LatticeStepper,
+    Problem,
+    Propagator,
+    Substitute,
+    require_number,
+)
+from qtrajfw_propagators.cuda.check import CheckedStepper
+from qtrajfw_propagators.cuda.stepper import DeviceError
 
 
 @dataclass(frozen=True)
 class CupyPropagator(Propagator):
-    """Crank-Nicolson on the full lattice, on an NVIDIA GPU."""
+    """Crank-Nicolson on the full lattice, on NVIDIA GPUs."""
 
-    device: int = 0
+    device: int | None = None
     require_gpu: bool = False
 
     default_paths = 4800
     batch_paths = 10_000
+    joined_paths = 1200
 
     def __post_init__(self) -> None:
-        require_number("propagator.device", self.device, at_least=0, at_most=1023)
+        if self.device is not None:
+            require_number("propagator.device", self.device, at_least=0, at_most=1023)
 
     def lattice_stepper(self, dynamics: Dynamics) -> LatticeStepper:
-        return CudaStepper(dynamics, self.device)
+        return CheckedStepper(dynamics, self.device)
 
     def substitute(self) -> Substitute | None:
         obstacle = self._obstacle()
-        if obstacle and self.require_gpu:
+        return self._substitute_for(obstacle) if obstacle else None
+
+    def count_devices(self) -> int:
+        import cupy
+
+        return int(cupy.cuda.runtime.getDeviceCount()) if self.device is None else 1
+
+    def rehearse(self, problem: Problem) -> Substitute | None:
+        try:
+            CheckedStepper(problem.dynamics, self.device).check(problem.pilot)
+        except DeviceError as error:
+            return self._substitute_for(
+                f"in the check before the run, {error}. Use the extra (cuda12 or cuda13) for the "
+                "CUDA version that nvidia-smi shows, another propagator.device, or propagator=cpu"
+            )
+        return None
+
+    def _substitute_for(self, obstacle: str) -> Substitute:
+        if self.require_gpu:
             raise InputError(f"propagator.require_gpu=true, but {obstacle}")
-        return Substitute("spectral", obstacle) if obstacle else None
+        return Substitute("spectral", obstacle)
 
     def _obstacle(self) -> str | None:
         try:
             import cupy
-        except ImportError as error:
+        except (ImportError, OSError, RuntimeError) as error:
             return (
                 f"there is no GPU support: CuPy cannot be imported ({str(error).strip()[:80]}). "
                 "Install the extra for your CUDA version: pip install '.[cuda12]' or '.[cuda13]'"
@@ -45,7 +74,7 @@ class CupyPropagator(Propagator):
                 f"no GPU was found: this machine has no NVIDIA device or no driver ({detail}). "
                 "Run where nvidia-smi lists a device, or use propagator=cpu for the same method"
             )
-        if self.device >= devices:
+        if self.device is not None and self.device >= devices:
             raise InputError(
                 f"propagator.device={self.device}, but the GPUs are 0 to {devices - 1}"
             )

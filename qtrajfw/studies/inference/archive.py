@@ -58,11 +58,12 @@ class Archive:
     """Takes up the first `plan` of the same physics that serves the question, or begins one."""
 
     def __init__(self, question: Question, workers: Workers) -> None:
-        self._workers, self._cache, self._key = workers, _cache_of(question), _key_of(question)
+        self._cache, self._key = _cache_of(question), _key_of(question)
         ranges: Ranges = {name: [one.low, one.high] for name, one in question.priors.items()}
         wanted = Plan(ranges, [asdict(one) for one in question.collisions])
         self.plan = next((plan for plan in self._plans() if plan.serves(wanted)), wanted)
         self._evolver = _evolver_of(question, self.plan, workers)
+        self._workers = self._evolver.setups[0].evolving(workers)
         self.setups = self._evolver.setups
         self._numbers = [
             probed(_PROBED, one.problem, None) | {"propagator": one.provenance["propagator"]}

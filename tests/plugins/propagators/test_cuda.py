@@ -1,61 +1,104 @@
+"""Runs with propagator=cupy: launches, workers, and what happens when a device fails."""
+
+import os
+import pickle
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import qtrajfw
-from cupy_shim import fake_cupy
+import samples
 from qtrajfw import api, testing
-from qtrajfw_propagators.cuda.stepper import kernel_source
+from qtrajfw.pipeline.checkpoint import Checkpoint
 from ragged import assert_agrees_with_scipy
-from support import QUIET, SMALL_LATTICE, cli, dynamics_of, run, survival_of, tracked_runs
+from support import QUIET, ROOT, SMALL_LATTICE, cli, dynamics_of, run, survival_of, tracked_runs
+
+BRIEF = ("lattice.points=64", "lattice.length=12", "lattice.dt=0.05", "T_f=0.33")
+LOGGING_CUPY = """
+import os, sys, cupy_shim
+class Logging(cupy_shim.FakeCupy):
+    def note(self, launch):
+        with open({log!r}, "a") as log:
+            print(os.getpid(), launch.device, launch.blocks, file=log)
+def edit(source, device):
+    return source.replace("* pivot;", ";") if device == {broken} else source
+sys.modules[__name__] = Logging(devices=3, edit=edit)
+"""
 
 
 def has_gpu():
     return api.create("propagator", "cupy").substitute() is None
 
 
-@pytest.fixture
-def shim(monkeypatch):
-    def use(**limits):
-        monkeypatch.setitem(sys.modules, "cupy", fake_cupy(**limits))
-        return sys.modules["cupy"]
-
-    return use
-
-
-@pytest.mark.parametrize("which", [0, -1], ids=["oldest", "newest"])
-@pytest.mark.parametrize("order", ["lo", "nlo"])
-def test_nvrtc_compiles_the_kernel(order, which):
-    from cupy.cuda import nvrtc
-
-    terms = dynamics_of(order, 64).hamiltonian(api.Color.OCTET, 1, 0.3).terms
-    program = nvrtc.createProgram(
-        kernel_source(np.array([term.bands for term in terms])), "kernel.cu", [], []
-    )
-    nvrtc.compileProgram(
-        program, [f"--gpu-architecture=sm_{sorted(nvrtc.getSupportedArchs())[which]}"]
-    )
-    assert nvrtc.getCUBIN(program).startswith(b"\x7fELF")
-
-
-@pytest.mark.parametrize("points", [33, 128])
-@pytest.mark.parametrize("order", ["lo", "nlo"])
-def test_the_cuda_source_agrees_with_scipy(shim, order, points):
-    cupy = shim()
-    assert_agrees_with_scipy("cupy", order, points, count=70)  # the second block is not full
-    assert cupy.launches == [70, 70]
-
-
-@pytest.mark.parametrize("limit", [{"free_bytes": 48 * 33 * 10}, {"largest_array": 16 * 33 * 8}])
+@pytest.mark.parametrize(
+    "limit", [{"free_bytes": 16 * 2048 * 10}, {"largest_array": 16 * 2048 * 8}]
+)
 def test_launches_fit_the_devices_memory(shim, limit):
     cupy = shim(**limit)
-    assert_agrees_with_scipy("cupy", "nlo", 33, count=20)
-    assert max(cupy.launches) <= 8 and sum(cupy.launches) == 40
+    assert_agrees_with_scipy("cupy", "nlo", 2048, count=20)
+    assert 3 < max(launch.blocks for launch in cupy.launches) <= 8
 
 
-def test_a_whole_run_with_jumps_through_the_shim(shim):
+def test_a_device_with_no_room_is_named(shim):
+    shim(free_bytes=100)
+    with pytest.raises(OSError, match="GPU 0 failed.*no room for one wave"):
+        assert_agrees_with_scipy("cupy", "nlo", 255, count=2)
+
+
+def test_the_launches_of_the_default_run_are_wide_and_short(shim):
+    cupy = shim(most_computed=3)
+    run("propagator=cupy kappa=upper tau_med=0.05")
+    blocks, steps = np.array([(one.blocks, one.steps.sum()) for one in cupy.launches]).T
+    assert steps.sum() > 1e8 and steps[blocks >= 200].sum() > 0.9 * steps.sum()
+    assert steps.max() < 150_000 and max(one.steps.max() for one in cupy.launches) < 150
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["paths=36", "paths=36 evolution=jumps evolution.trajectories=2"],
+    ids=["heff", "jumps"],
+)
+def test_centrality_points_share_launches_and_keep_their_own_results(shim, words):
+    cupy = shim()
+    ours, theirs = (run(words, *BRIEF, f"propagator={name}") for name in ("cupy", "cpu"))
+    assert ours.provenance["propagator"] == "cupy"
+    np.testing.assert_allclose(ours.survival, theirs.survival, atol=1e-9, rtol=0)
+    assert max(launch.blocks for launch in cupy.launches) > 12
+
+
+@pytest.mark.slow
+def test_they_do_with_the_full_equation_too(shim):
+    cupy = shim()
+    words = ("paths=36 evolution=full T_f=0.3", *SMALL_LATTICE)
+    ours, theirs = (run(*words, f"propagator={name}") for name in ("cupy", "cpu"))
+    np.testing.assert_allclose(ours.no_jumps, theirs.no_jumps, atol=1e-9, rtol=0)
+    np.testing.assert_allclose(ours.survival, theirs.survival, atol=2e-4, rtol=0)
+    assert max(launch.blocks for launch in cupy.launches) > 12
+
+
+def test_a_checkpoint_has_a_file_for_each_point_and_resumes_from_any(shim, monkeypatch, capsys):
+    shim()
+    words, save = ("propagator=cupy paths=36", *BRIEF), Checkpoint.save
+
+    def interrupted(self, batch, outcome):
+        if batch.point == 5:
+            raise KeyboardInterrupt
+        save(self, batch, outcome)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Checkpoint, "save", interrupted)
+        run(*words, directory="out")
+    kept = [file.name for file in Path("out/checkpoint").glob("*.npz")]
+    assert "point0_first0_size3_part0.npz" in kept
+    resumed = run(*words, "propagator.device=0", directory="out")
+    assert f"Resuming: {len(kept)} of 12" in capsys.readouterr().err
+    np.testing.assert_allclose(resumed.survival, run(*words).survival, atol=1e-11, rtol=0)
+
+
+def test_a_timeline_with_jumps_through_the_shim(shim):
     shim()
     words = (
         "medium=static medium.duration=0.2 evolution=jumps evolution.trajectories=8",
@@ -69,6 +112,77 @@ def test_a_whole_run_with_jumps_through_the_shim(shim):
     np.testing.assert_allclose(ours.timeline.value, theirs.timeline.value, atol=1e-9)
     with pytest.raises(api.InputError, match="GPUs are 0 to 0"):
         run("propagator=cupy propagator.device=1")
+
+
+def no_headers(source, device):
+    raise RuntimeError("Failed to find CUDA headers.")
+
+
+@pytest.mark.parametrize(
+    ("edit", "cause"),
+    [
+        (no_headers, "GPU 0 failed .RuntimeError: Failed to find CUDA headers"),
+        (lambda source, _: source + "}", "GPU 0 failed.*error"),
+        (lambda source, _: source.replace("+ 0.5) * dt", "+ 1.5) * dt"), "wrong numbers"),
+        (lambda source, _: source.replace("WARP / 2; dist", "WARP / 4; dist"), "wrong numbers"),
+    ],
+    ids=["no headers", "it does not compile", "a step late", "a wrong norm"],
+)
+def test_a_kernel_that_fails_its_check_does_no_work(shim, edit, cause):
+    cupy = shim(edit=edit)
+    with pytest.warns(api.RunWarning, match=f"CANNOT RUN HERE.*{cause}"):
+        result = run("propagator=cupy medium=static medium.duration=0.2", *SMALL_LATTICE)
+    assert result.provenance["propagator"] == "spectral" and len(cupy.launches) <= 1
+    with pytest.raises(api.InputError, match=f"require_gpu=true, but.*{cause}"):
+        run("propagator=cupy propagator.require_gpu=true medium=static", *SMALL_LATTICE)
+
+
+def test_a_stepper_is_checked_again_on_another_workers_device(shim, monkeypatch):
+    shim(devices=2, edit=lambda source, device: source.replace("* pivot;", ";", device))
+    dynamics = dynamics_of("nlo", 64)
+    exposure = api.Exposure(api.Histories.of(([0.6, 0.7], [0.4, 0.3])), 0.19, 0.6)
+    stepper = api.create("propagator", "cupy").lattice_stepper(dynamics)
+    waves = stepper.begin(api.create("initial", "gaussian").starts(dynamics.pair))
+    stepper.advance(waves, exposure, waves.time + 0.01)
+    monkeypatch.setenv(api.WORKER_VARIABLE, "3")
+    with pytest.raises(OSError, match="GPU 1 gives wrong numbers"):
+        pickle.loads(pickle.dumps(stepper)).advance(waves, exposure, waves.time + 0.01)
+
+
+def on_three_devices(*words, broken=None, expect=0):
+    """What the command says, and the process, device and blocks of each launch."""
+    log = Path("launches.txt").absolute()
+    samples.write("site/cupy.py", LOGGING_CUPY.format(log=str(log), broken=broken))
+    folders = os.pathsep.join(map(str, (Path("site").absolute(), ROOT / "tests")))
+    words = ("propagator=cupy", "paths=3600", *BRIEF, *QUIET, "hydra.run.dir=out", *words)
+    done = cli(*words, env=os.environ | {"PYTHONPATH": folders}, expect=expect)
+    return done, np.loadtxt(log, dtype=int, ndmin=2)
+
+
+@pytest.mark.parametrize(
+    ("words", "devices"),
+    [
+        ("executor=local", [0, 1, 2]),
+        pytest.param("executor=dask", [0, 1, 2], marks=pytest.mark.slow),
+        pytest.param("executor.workers=2", [0, 1], marks=pytest.mark.slow),
+        pytest.param("executor=dask executor.workers=2", [0, 1], marks=pytest.mark.slow),
+        pytest.param("propagator.device=2", [2], marks=pytest.mark.slow),
+        pytest.param("propagator.device=2 executor.workers=2", [2, 2], marks=pytest.mark.slow),
+    ],
+)
+def test_each_worker_keeps_to_one_device(words, devices):
+    _, launches = on_three_devices(*words.split())
+    pairs = np.unique(launches[:, :2], axis=0)
+    assert sorted(pairs[:, 1]) == devices and len(set(pairs[:, 0])) == len(devices)
+    assert len(set(launches[launches[:, 2] > 200, 0])) == len(devices)
+    expected = run("propagator=cpu paths=3600", *BRIEF).survival
+    np.testing.assert_allclose(qtrajfw.load("out").survival, expected, atol=1e-9, rtol=0)
+
+
+@pytest.mark.slow
+def test_one_bad_device_of_three_is_found_before_the_run():
+    done, launches = on_three_devices("propagator.require_gpu=true", broken=2, expect=2)
+    assert "GPU 2 gives wrong numbers" in done.stderr and launches[:, 2].max() <= 3
 
 
 class TestConformance(testing.PropagatorSuite):
@@ -108,12 +222,13 @@ def test_with_no_cupy_it_names_the_extra(monkeypatch):
 
 
 @pytest.mark.gpu
-@pytest.mark.parametrize("order", ["lo", "nlo"])
+@pytest.mark.parametrize("order", ["lo", "nlo", "ksu"])
 def test_on_a_real_device(order):
     if not has_gpu():
         pytest.skip("no GPU: nothing was verified")
-    assert_agrees_with_scipy("cupy", order, 255, count=300)
-    _, histories = api.create("medium", "ahydro").ensemble(api.Conditions()).draw(6, 0, 5000)
+    for points, count in ((255, 300), (2048, 30), (4097, 30), (5000, 70)):
+        assert_agrees_with_scipy("cupy", order, points, count)
+    _, histories = api.create("medium", "ahydro").ensemble(api.Conditions()).draw(6, 0, 1200)
     exposure, began = api.Exposure(histories, 0.19, 0.6), time.perf_counter()
     survival = survival_of("cupy", dynamics_of(order), exposure)
     steps = 2 * np.maximum(exposure.last - exposure.onset, 0).sum() / 0.001

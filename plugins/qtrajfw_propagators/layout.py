@@ -1,4 +1,4 @@
-"""A / 2 = (1 + i dt H_eff / 2) / 2, laid out for the kernel.
+"""A / 2 = (1 + i dt H_eff / 2) / 2, laid out for the compiled kernels.
 
 Bands that are the same at every point, such as the kinetic term's, are summed once for each step
 and not once for each point. They fill the first three slots: below, on and above the diagonal.
