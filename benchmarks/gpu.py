@@ -16,7 +16,7 @@ from tests.cupy_shim import FakeCupy, Launch
 _COMMAND = ("propagator=cupy", "order=nlo", "kappa=upper")
 _WIDE = 200  # blocks
 _WAVE_BYTES = 2048 * 16
-_MOST_COMPUTED = 3  # waves: the check, the vacuum before the medium, and each bundle's last steps
+_MOST_COMPUTED = 3  # waves: the check in the medium, and the vacuum before it
 _PEAKS = {"H100 SXM": 34e12, "A100": 9.7e12, "V100": 7e12, "RTX 4090": 1.3e12, "T4": 0.25e12}
 
 

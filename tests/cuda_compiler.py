@@ -16,7 +16,7 @@ class Resources(NamedTuple):
 
 
 def compiled(source: str, architecture: int) -> Resources:
-    """With the options of a RawKernel, so CuPy must find its headers."""
+    """With the options of a RawKernel."""
     from cupy._core.core import assemble_cupy_compiler_options
     from cupy.cuda import nvrtc
 

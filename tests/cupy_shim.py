@@ -4,7 +4,6 @@ import ctypes
 import re
 import subprocess
 import tempfile
-from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
@@ -50,6 +49,21 @@ class DeviceArray:
         return self._memory[:_MARGIN].min() == self._memory[-_MARGIN:].min() == 255
 
 
+class _Device:
+    def __init__(self, cupy, number, free_bytes):
+        self._cupy, self._number, self.mem_info = cupy, number, (free_bytes, free_bytes)
+
+    def use(self):
+        self._cupy.set_device(self._number)
+
+    def __enter__(self):
+        self._before = self._cupy.current
+        self.use()
+
+    def __exit__(self, *_):
+        self._cupy.set_device(self._before)
+
+
 @cache
 def _library(source, name, counts_flops):
     header = Path(__file__).with_suffix(".h")
@@ -82,31 +96,31 @@ class FakeCupy:
         most_computed=np.inf,
     ):
         self.order, self.edit, self.launches = order, edit, []
-        self._free_bytes, self._largest_array = free_bytes, largest_array
+        self._largest_array = largest_array
         self._counts_flops, self._most_computed = counts_flops, most_computed
-        self._devices, self._current = devices, None
+        self._devices, self.current, self.contexts, self._pooled = devices, 0, set(), set()
         self.cuda = SimpleNamespace(
-            Device=self._device,
+            Device=lambda number: _Device(self, number, free_bytes),
             runtime=SimpleNamespace(getDeviceCount=lambda: devices),
             memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
         )
 
-    @contextmanager
-    def _device(self, number):
+    def set_device(self, number):
+        """As CUDA does from version 12 on, it opens a context there."""
         assert 0 <= number < self._devices
-        self._current = number
-        try:
-            yield SimpleNamespace(mem_info=(self._free_bytes, self._free_bytes))
-        finally:
-            self._current = None
+        self.current = number
+        self.contexts.add(number)
 
     def get_default_memory_pool(self):
-        return SimpleNamespace(free_bytes=lambda: 0)
+        return SimpleNamespace(
+            free_bytes=lambda: 0, total_bytes=lambda: 512 * (self.current in self._pooled)
+        )
 
     def empty(self, shape, dtype):
-        array = DeviceArray(shape, dtype, self._current)
+        array = DeviceArray(shape, dtype, self.current)
         if array.values.nbytes > self._largest_array:
             raise OutOfMemoryError
+        self._pooled.add(self.current)
         return array
 
     def asarray(self, values):
@@ -119,7 +133,7 @@ class FakeCupy:
         return array.values.copy()
 
     def RawKernel(self, source, name):
-        source = self.edit(source, self._current)
+        source = self.edit(source, self.current)
         declared = re.search(rf"\b{name}\((.*?)\)", source, re.DOTALL)[1].split(",")
 
         def launch(grid, block, arguments):
@@ -138,7 +152,7 @@ class FakeCupy:
             arrays = [one for one in arguments if isinstance(one, DeviceArray)]
             assert all(one.has_its_margins() for one in arrays), "a write outside an array"
             steps, band_bytes = next_step[chosen] - before, given["bands"].values.nbytes
-            self.note(Launch(self._current, source, *grid, *block, steps, band_bytes, flops))
+            self.note(Launch(self.current, source, *grid, *block, steps, band_bytes, flops))
 
         return launch
 
@@ -155,7 +169,7 @@ class FakeCupy:
     def _word(self, value, declaration):
         dtype = next(dtype for name, dtype in _DTYPES.items() if name in declaration)
         if "*" in declaration:
-            assert value.values.dtype == dtype and value.device == self._current, declaration
+            assert value.values.dtype == dtype and value.device == self.current, declaration
             return ctypes.c_void_p(value.values.ctypes.data)
         assert type(value) is dtype, declaration
         return ctypes.c_longlong(value) if dtype is np.int64 else ctypes.c_double(value)

@@ -1,2 +1,2 @@
 name: local
-workers: null  # processes; null: all allotted cores
+workers: null  # processes; null: all allotted cores, or one for each GPU in use

@@ -76,8 +76,8 @@ class Packer:
             tables.append(self._tables[sector])
         T_f, peak = self._range
         medium = Medium(
-            np.ascontiguousarray(exposure.node_time),
-            np.ascontiguousarray(exposure.node_T),
+            np.ascontiguousarray(exposure.node_time, dtype=np.float64),
+            np.ascontiguousarray(exposure.node_T, dtype=np.float64),
             np.array([vacuum for vacuum, _ in tables]),
             np.array([polynomials for _, polynomials in tables]),
             float(self._panels / np.log(peak / T_f)),
@@ -86,9 +86,10 @@ class Packer:
             float(self._dynamics.pair.lattice.dt),
         )
         nodes = exposure.node_offsets
-        return medium, Orders(
-            sector_of, nodes[waves.path], nodes[waves.path + 1], first, count, floor
-        )
+        whole = (sector_of, nodes[waves.path], nodes[waves.path + 1], first, count)
+        # A CUDA kernel would read the bytes of any other type as these.
+        typed = [*(column.astype(np.int64) for column in whole), floor.astype(np.float64)]
+        return medium, Orders._make(typed)
 
     def _cover(self, T_f: float, peak: float) -> None:
         """Choose panels narrow enough for the polynomials to be exact to rounding."""

@@ -79,8 +79,11 @@ class CudaStepper(LatticeStepper):
 def _using(cupy: Any, number: int) -> Iterator[int]:
     """Gives the device's free bytes."""
     try:
-        with cupy.cuda.Device(number) as device:
-            yield device.mem_info[0] + cupy.get_default_memory_pool().free_bytes()
+        device, pool = cupy.cuda.Device(number), cupy.get_default_memory_pool()
+        if not pool.total_bytes():  # going back to a device that is unused would open a context
+            device.use()
+        with device:
+            yield device.mem_info[0] + pool.free_bytes()
     except Exception as error:  # those of CuPy, NVRTC and the driver share no other base
         cause = " ".join(str(error).split())[:_LONGEST_CAUSE].rstrip(".")
         raise DeviceError(f"GPU {number} failed ({type(error).__name__}: {cause})") from error

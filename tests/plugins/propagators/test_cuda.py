@@ -149,6 +149,27 @@ def test_a_stepper_is_checked_again_on_another_workers_device(shim, monkeypatch)
         pickle.loads(pickle.dumps(stepper)).advance(waves, exposure, waves.time + 0.01)
 
 
+def test_no_other_device_gets_a_context_and_the_users_own_stays_current(shim):
+    words = ("propagator=cupy propagator.device=2 medium=static medium.duration=0.1", *BRIEF[:3])
+    cupy = shim(devices=3)
+    run(*words)
+    assert cupy.contexts == {2}
+    cupy.cuda.Device(1).use()
+    cupy.asarray(np.ones(3))
+    run(*words)
+    assert cupy.current == 1 and {launch.device for launch in cupy.launches} == {2}
+
+
+def test_histories_in_single_precision_reach_the_kernel_as_doubles(shim):
+    shim()
+    tau, T = np.float32([[0.6, 0.7], [0.4, 0.3]])
+    exposure = api.Exposure(api.Histories(tau, T, np.int32([2])), 0.19, 0.6)
+    ours, theirs = (
+        survival_of(name, dynamics_of("nlo", 64, 12, 0.01), exposure) for name in ("cupy", "scipy")
+    )
+    np.testing.assert_allclose(ours, theirs, atol=1e-7, rtol=0)
+
+
 def on_three_devices(*words, broken=None, expect=0):
     """What the command says, and the process, device and blocks of each launch."""
     log = Path("launches.txt").absolute()

@@ -104,12 +104,12 @@ def test_it_fits_in_the_registers_and_in_the_shared_memory_of_any_device(order, 
 
 
 def test_the_extra_brings_the_compiler_and_the_headers_that_cupy_looks_for():
-    """They are found in the environment, so no toolkit on this machine hides their lack."""
+    """CuPy's own search must find them in the environment, and not in this machine's toolkit."""
     code = (
-        "from cupy._core.core import assemble_cupy_compiler_options as options;"
-        "from cuda.pathfinder import load_nvidia_dynamic_lib as load;"
-        "print(load('nvrtc').abs_path, *(o[2:] for o in options(()) if o[:2] == '-I'), sep='\\n')"
+        "from cuda.pathfinder import find_nvidia_header_directory, load_nvidia_dynamic_lib;"
+        "print(load_nvidia_dynamic_lib('nvrtc').abs_path);"
+        "print(find_nvidia_header_directory('cudart'))"
     )
     found = subprocess.check_output([sys.executable, "-c", code], env={}, text=True).splitlines()
     assert all(Path(one).is_relative_to(sysconfig.get_path("platlib")) for one in found), found
-    assert any(Path(one, "cuda_runtime.h").exists() for one in found)
+    assert Path(found[1], "cuda_runtime.h").exists()
