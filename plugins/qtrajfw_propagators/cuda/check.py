@@ -14,21 +14,21 @@ _FLOORS = np.array([0, 1 - 1e-9, 1 + 1e-9])  # times the norm after one step
 
 
 class CheckedStepper(LatticeStepper):
-    """Checks its device before the first work that it gives it."""
+    """Checks each device before the first work that it gives it."""
 
     def __init__(self, dynamics: Dynamics, device: int | None) -> None:
         super().__init__(dynamics)
-        self._named_device, self._is_checked = device, False
+        self._checked: set[int] = set()
         self._stepper = CudaStepper(dynamics, device)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another worker has another device."""
-        return CheckedStepper, (self.dynamics, self._named_device)
+        """Another machine's devices have the same numbers."""
+        return CheckedStepper, (self.dynamics, self._stepper.named_device)
 
     def take_steps(
         self, waves: Waves, exposure: Exposure, first: Ints, count: Ints, floor: Floats
     ) -> tuple[Complexes, Ints]:
-        if not self._is_checked and count.max(initial=0) > 0:
+        if count.max(initial=0) > 0 and self._stepper.device() not in self._checked:
             self.check(exposure)
         return self._stepper.take_steps(waves, exposure, first, count, floor)
 
@@ -56,4 +56,4 @@ class CheckedStepper(LatticeStepper):
                 f"GPU {self._stepper.device()} gives wrong numbers: a test wave differs from "
                 f"propagator=cpu by {error:.2g}, after {taken.tolist()} steps for {steps.tolist()}"
             )
-        self._is_checked = True
+        self._checked.add(self._stepper.device())

@@ -27,9 +27,9 @@ class Kernel(NamedTuple):
         return waves if self.is_on_chip else -(-waves // self.threads)
 
     def rough_flops(self) -> int:
-        """Of one step of one wave."""
+        """Of one step of one wave, with a few rounds of the threads' reduction."""
         bands, places = self.bands.shape
-        return places * (120 + 4 * bands)
+        return places * (100 + 4 * bands) + 400 * self.threads
 
 
 def kernel_for(layout: Layout) -> Kernel:

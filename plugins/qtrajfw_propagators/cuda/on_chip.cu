@@ -45,7 +45,7 @@ __device__ inline void solve_lasts(Link own) {
     }
 }
 
-// Rows past the lattice's end are cut off from it, and stay 0.
+// Rows past the lattice's end have no neighbours, and stay 0.
 __device__ inline bool is_on_lattice(int row) {
     return POINTS == PLACES || threadIdx.x * ROWS + row < POINTS;
 }
@@ -67,7 +67,7 @@ __device__ inline void take_step(const Job& job, const Complex* coefficients, Co
         const int place = row * THREADS + thread;
         const Complex below = job.beside(BELOW, coefficients, place);
         const Complex above = job.beside(ABOVE, coefficients, place);
-        return {is_on_lattice(row) ? below : Complex{}, above, u[row]};
+        return is_on_lattice(row) ? Link{below, above, u[row]} : Link{{}, {}, u[row]};
     };
 
     // The earlier y of these links is the last of the thread before, and the later is the next row.

@@ -38,13 +38,13 @@ class CudaStepper(LatticeStepper):
     def __init__(self, dynamics: Dynamics, device: int | None) -> None:
         super().__init__(dynamics)
         self._packer = Packer(dynamics)
-        self._named_device = device
+        self.named_device = device
 
     def device(self) -> int:
         import cupy
 
-        if self._named_device is not None:
-            return self._named_device
+        if self.named_device is not None:
+            return self.named_device
         return int(os.environ.get(WORKER_VARIABLE, 0)) % int(cupy.cuda.runtime.getDeviceCount())
 
     def take_steps(

@@ -14,9 +14,22 @@ import samples
 from qtrajfw import api, testing
 from qtrajfw.pipeline.checkpoint import Checkpoint
 from ragged import assert_agrees_with_scipy
-from support import QUIET, ROOT, SMALL_LATTICE, cli, dynamics_of, run, survival_of, tracked_runs
+from servers import background, is_listening
+from support import (
+    QUIET,
+    ROOT,
+    SMALL_LATTICE,
+    cli,
+    dynamics_of,
+    free_port,
+    run,
+    survival_of,
+    tracked_runs,
+    wait_until,
+)
 
 BRIEF = ("lattice.points=64", "lattice.length=12", "lattice.dt=0.05", "T_f=0.33")
+THREE_BUNDLES = ("propagator=cupy", "paths=3600", *BRIEF, *QUIET, "hydra.run.dir=out")
 LOGGING_CUPY = """
 import os, sys, cupy_shim
 class Logging(cupy_shim.FakeCupy):
@@ -137,15 +150,18 @@ def test_a_kernel_that_fails_its_check_does_no_work(shim, edit, cause):
         run("propagator=cupy propagator.require_gpu=true medium=static", *SMALL_LATTICE)
 
 
-def test_a_stepper_is_checked_again_on_another_workers_device(shim, monkeypatch):
+def test_a_stepper_is_checked_again_on_another_device_or_machine(shim, monkeypatch):
     shim(devices=2, edit=lambda source, device: source.replace("* pivot;", ";", device))
     dynamics = dynamics_of("nlo", 64)
     exposure = api.Exposure(api.Histories.of(([0.6, 0.7], [0.4, 0.3])), 0.19, 0.6)
     stepper = api.create("propagator", "cupy").lattice_stepper(dynamics)
     waves = stepper.begin(api.create("initial", "gaussian").starts(dynamics.pair))
     stepper.advance(waves, exposure, waves.time + 0.01)
-    monkeypatch.setenv(api.WORKER_VARIABLE, "3")
-    with pytest.raises(OSError, match="GPU 1 gives wrong numbers"):
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="GPU 1 gives wrong numbers"):
+        patch.setenv(api.WORKER_VARIABLE, "3")
+        stepper.advance(waves, exposure, waves.time + 0.01)
+    shim(edit=lambda source, _: source.replace("* pivot;", ";"))
+    with pytest.raises(OSError, match="GPU 0 gives wrong numbers"):
         pickle.loads(pickle.dumps(stepper)).advance(waves, exposure, waves.time + 0.01)
 
 
@@ -170,14 +186,23 @@ def test_histories_in_single_precision_reach_the_kernel_as_doubles(shim):
     np.testing.assert_allclose(ours, theirs, atol=1e-7, rtol=0)
 
 
-def on_three_devices(*words, broken=None, expect=0):
-    """What the command says, and the process, device and blocks of each launch."""
+def three_devices(broken=None):
+    """An environment whose CuPy writes the process, device and blocks of each launch to a file."""
     log = Path("launches.txt").absolute()
     samples.write("site/cupy.py", LOGGING_CUPY.format(log=str(log), broken=broken))
     folders = os.pathsep.join(map(str, (Path("site").absolute(), ROOT / "tests")))
-    words = ("propagator=cupy", "paths=3600", *BRIEF, *QUIET, "hydra.run.dir=out", *words)
-    done = cli(*words, env=os.environ | {"PYTHONPATH": folders}, expect=expect)
-    return done, np.loadtxt(log, dtype=int, ndmin=2)
+    return os.environ | {"PYTHONPATH": folders}
+
+
+def logged_launches():
+    return np.loadtxt("launches.txt", dtype=int, ndmin=2)
+
+
+def assert_a_worker_on_each(devices):
+    launches = logged_launches()
+    pairs = np.unique(launches[:, :2], axis=0)
+    assert sorted(pairs[:, 1]) == devices and len(set(pairs[:, 0])) == len(devices)
+    assert len(set(launches[launches[:, 2] > 3, 0])) == len(devices)  # more than the check
 
 
 @pytest.mark.parametrize(
@@ -192,18 +217,40 @@ def on_three_devices(*words, broken=None, expect=0):
     ],
 )
 def test_each_worker_keeps_to_one_device(words, devices):
-    _, launches = on_three_devices(*words.split())
-    pairs = np.unique(launches[:, :2], axis=0)
-    assert sorted(pairs[:, 1]) == devices and len(set(pairs[:, 0])) == len(devices)
-    assert len(set(launches[launches[:, 2] > 200, 0])) == len(devices)
+    cli(*THREE_BUNDLES, *words.split(), env=three_devices())
+    assert_a_worker_on_each(devices)
     expected = run("propagator=cpu paths=3600", *BRIEF).survival
     np.testing.assert_allclose(qtrajfw.load("out").survival, expected, atol=1e-9, rtol=0)
 
 
 @pytest.mark.slow
+def test_so_do_the_workers_of_a_running_cluster():
+    from distributed import Client
+
+    port, here = free_port(), ("--host", "127.0.0.1", "--no-dashboard")
+    address, unused = f"tcp://127.0.0.1:{port}", ("--dashboard-address", "127.0.0.1:0")
+    three = ("--nworkers", 3, "--nthreads", 1)
+    with background("dask", "scheduler", "--port", port, *here, *unused):
+        wait_until(lambda: is_listening(port))
+        with background("dask", "worker", address, *three, *here, env=three_devices()):
+            with Client(address) as client:
+                client.wait_for_workers(3)
+            cli(*THREE_BUNDLES, "executor=dask", f"executor.address='{address}'")
+    assert_a_worker_on_each([0, 1, 2])
+
+
+@pytest.mark.slow
+def test_so_do_those_of_a_fit():
+    words = ("fit", "--gamma", -3, -1, 3, "out", "propagator=cupy", "paths=48", *BRIEF, *QUIET)
+    cli(*words, module="qtrajfw.tools", env=three_devices())
+    launches = logged_launches()
+    assert set(launches[launches[:, 2] > 3, 1]) == {0, 1, 2}
+
+
+@pytest.mark.slow
 def test_one_bad_device_of_three_is_found_before_the_run():
-    done, launches = on_three_devices("propagator.require_gpu=true", broken=2, expect=2)
-    assert "GPU 2 gives wrong numbers" in done.stderr and launches[:, 2].max() <= 3
+    done = cli(*THREE_BUNDLES, "propagator.require_gpu=true", env=three_devices(2), expect=2)
+    assert "GPU 2 gives wrong numbers" in done.stderr and logged_launches()[:, 2].max() <= 3
 
 
 class TestConformance(testing.PropagatorSuite):

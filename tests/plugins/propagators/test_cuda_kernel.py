@@ -42,6 +42,15 @@ class ManyTerms(NextToLeadingOrder):
         return total
 
 
+class OneMatrix(NextToLeadingOrder):
+    """Its vacuum is constant beside the diagonal and varies on it. Past the lattice's end, where
+    only the constants are left, that is far from diagonally dominant."""
+
+    def vacuum(self, pair, color, ell):
+        bands = super().vacuum(pair, api.Color.SINGLET, 0).bands()[0].real
+        return api.Operator({api.Tridiagonal(*bands): 1.0})
+
+
 def kernel_of(order, points):
     packer, one = Packer(dynamics_of(order, points)), np.ones(1, dtype=np.int64)
     waves = api.Waves(np.ones((1, points), complex), 0 * one, one, 0 * one, np.zeros(1))
@@ -72,6 +81,11 @@ def test_on_other_lattices(shim, points, length, dt):
 def test_an_order_with_many_terms(shim, points):
     shim()
     assert_agrees_with_scipy("cupy", ManyTerms(), points, count=8, dt=0.01)
+
+
+def test_the_rows_past_the_lattice_do_not_overflow(shim):
+    shim()
+    assert_agrees_with_scipy("cupy", OneMatrix(), 4097, count=8, dt=0.01)
 
 
 def test_only_a_lattice_that_does_not_fit_takes_a_thread_for_each_wave(shim):
