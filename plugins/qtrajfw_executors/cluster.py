@@ -43,6 +43,7 @@ class DaskExecutor(Executor):
     @contextmanager
     def start(self) -> Iterator[Workers]:
         import dask.config
+        import distributed  # noqa: F401  (its defaults must be there first, or `set` drops them)
         import loky  # noqa: F401  (registers its way to start processes)
 
         with ExitStack() as stack:
