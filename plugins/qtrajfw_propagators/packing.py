@@ -50,6 +50,10 @@ class Orders(NamedTuple):
     steps: Ints
     floor: Floats
 
+    def longest_first(self) -> Ints:
+        """The waves that have steps to take."""
+        return np.argsort(-self.steps, kind="stable")[: np.count_nonzero(self.steps > 0)]
+
 
 class Packer:
     """`bands` [term, 3, point] are the fixed matrices that the coefficients multiply."""

@@ -48,9 +48,8 @@ class CpuStepper(LatticeStepper):
         if count.max(initial=0) > 0:
             medium, orders = self._packer.pack(waves, exposure, first, count, floor)
             layout, medium = lay_out(self._packer.bands, medium)
-            longest_first = np.argsort(-count, kind="stable")[: np.count_nonzero(count > 0)]
             scratch = kernel.scratch(
                 u.shape[1], medium.vacuum.shape[1], with_norms=bool(floor.any())
             )
-            kernel.evolve(u, taken, longest_first, medium, orders, *layout, *scratch)
+            kernel.evolve(u, taken, orders.longest_first(), medium, orders, *layout, *scratch)
         return u, taken

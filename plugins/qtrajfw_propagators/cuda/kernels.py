@@ -38,13 +38,13 @@ def kernel_for(layout: Layout) -> Kernel:
     sizes = {"POINTS": points, "ON_TERMS": len(layout.on), "BESIDE_TERMS": len(layout.beside)}
     if points > _MOST_ROWS * _MOST_THREADS:
         source = _source("in_memory", THREADS=_THREADS_IN_MEMORY, PLACES=points, **sizes)
-        return Kernel(source, False, _THREADS_IN_MEMORY, np.ascontiguousarray(bands))
+        return Kernel(source, False, _THREADS_IN_MEMORY, bands)
     threads = min(_WARP * -(-points // (_WARP * _USUAL_ROWS)), _MOST_THREADS)
     rows = -(-points // threads)
     padded = np.pad(bands, [(0, 0), (0, threads * rows - points)])
     by_row = padded.reshape(len(bands), threads, rows).mT.reshape(padded.shape)
     source = _source("on_chip", THREADS=threads, ROWS=rows, PLACES=threads * rows, **sizes)
-    return Kernel(source, True, threads, np.ascontiguousarray(by_row))
+    return Kernel(source, True, threads, by_row)
 
 
 @cache

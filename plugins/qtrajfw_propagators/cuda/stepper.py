@@ -58,7 +58,7 @@ class CudaStepper(LatticeStepper):
         medium, orders = self._packer.pack(waves, exposure, first, count, floor)
         layout, medium = lay_out(self._packer.bands, medium)
         kernel = kernel_for(layout)
-        waiting = np.argsort(-count, kind="stable")[: np.count_nonzero(count > 0)]
+        waiting = orders.longest_first()
         with _using(cupy, self.device()) as free_bytes:
             capacity = _capacity(kernel, free_bytes / u[0].nbytes)
             while len(waiting):
@@ -91,7 +91,7 @@ def _using(cupy: Any, number: int) -> Iterator[int]:
 
 def _capacity(kernel: Kernel, free_waves: float) -> int:
     room = int(_SHARE_OF_FREE_MEMORY * free_waves)
-    return min(room, _MOST_WAVES_ON_CHIP) if kernel.is_on_chip else room // 3
+    return min(room, _MOST_WAVES_ON_CHIP) if kernel.is_on_chip else room // 3  # u, c, z
 
 
 def _evolved(
