@@ -24,6 +24,7 @@ BENCHMARKS = {
     "propagators": propagators.run,
     "evolutions": evolutions.run,
     "full": reduced_model.run,
+    "ranges": reduced_model.ordinary_physics,
     "sweep": studies.sweep,
     "paper": studies.paper,
     "fit": studies.fit,

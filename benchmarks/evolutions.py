@@ -11,11 +11,6 @@ def run(folder: Path) -> None:
     result = qtrajfw.load(folder / "jumps")
     worst = max(row["error"] for row in result.table("raa_npart") if row["state"].endswith("S"))
     report(f"jumps to an error of {worst:.4f} ({len(result.survival)} paths)", cost, 8_000_000, 4)
-    report(
-        "lindblad on the Bjorken history",
-        command(folder, "medium=bjorken", "evolution=lindblad"),
-        800_000,
-    )
     for words in (
         "evolution=jumps",
         "evolution=jumps medium=bjorken",

@@ -20,9 +20,9 @@ def ksu(folder: Path) -> None:
 def run(folder: Path) -> None:
     report("--help", median([command(folder, "--help") for _ in range(_REPEATS)]))
     fresh = median([command(folder / f"fresh{index}") for index in range(_REPEATS)])
-    report("default run, creating its MLflow store", fresh, 130_000, 2)
+    report("default run, creating its MLflow store", fresh, 110_000, 2)
     again = median([command(folder / "fresh0") for _ in range(_REPEATS)])
-    report("default run, with a store", again, 130_000, 2)
+    report("default run, with a store", again, 110_000, 2)
     bare = median([command(folder, "tracking=none", "figures=false") for _ in range(_REPEATS)])
     report("default run, no tracking and no figures", bare)
     large = command(folder / "large", "paths=800000")

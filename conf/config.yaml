@@ -17,6 +17,7 @@ defaults:
 kappa: central     # kappa / T^3: lower, central, upper, a plugin's name, or a number
 kappa_power: 0.0   # p: kappa / T^3 is multiplied by (T / 0.25 GeV)^-p
 gamma: -2.6        # gamma / T^3
+gamma_power: 0.0   # p: gamma / T^3 is multiplied by (T / 0.25 GeV)^-p
 T_f: 0.19          # [GeV] below this temperature the pair is in vacuum
 tau_med: 0.6       # [fm] before this time the pair is in vacuum
 mass: 4.73         # [GeV] of the quark

@@ -69,6 +69,16 @@ def reference(name):
     return rows_of(ROOT / "tests" / "reference" / f"{name}.csv")
 
 
+def references_with_jumps():
+    """Each with the relative tolerance of its five states."""
+    positive = np.array([0.005, 0.005, 0.005, 0.04, 0.04])
+    return [
+        row | {"tolerance": float(row["tolerance"]) if "tolerance" in row else positive}
+        for name in ("with_jumps", "positive_gamma")
+        for row in reference(name)
+    ]
+
+
 def states_of(row):
     return np.array([float(row[state]) for state in api.STATES])
 

@@ -1,1 +1,2 @@
 name: lo
+screening: null  # [fm] the length beyond which the gamma term levels off; null: it never does

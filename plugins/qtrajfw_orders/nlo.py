@@ -1,9 +1,10 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from qtrajfw.api import N_C, Bath, Channel, Color, Ints, Operator, Order, Pair
 from qtrajfw_orders.group_factors import POTENTIAL_FACTOR, TRANSITIONS, angular_share
+from qtrajfw_orders.screening import require_screening, screened_r2
 
 _LOWEST_T_OVER_E = 0.41  # 190 MeV for bottomonium: sections 4.1 and 4.2 of the paper
 
@@ -17,10 +18,15 @@ class NextToLeadingOrder(Order):
     -N_c alpha_s / (8 T) from singlet to octet, its opposite back, and 0 between octets.
     """
 
+    screening: float | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        require_screening(self.screening)
+
     def potential(self, pair: Pair, bath: Bath, color: Color, ell: Ints) -> Operator:
         drag = bath.kappa / (4 * pair.mass * bath.T)
-        lattice = pair.lattice
-        return POTENTIAL_FACTOR[color] * (bath.gamma / 2 * lattice.r2 + drag * lattice.r_p)
+        trap = bath.gamma / 2 * screened_r2(pair.lattice, self.screening)
+        return POTENTIAL_FACTOR[color] * (trap + drag * pair.lattice.r_p)
 
     def channels(self, pair: Pair, bath: Bath, color: Color, ell: Ints) -> list[Channel]:
         lattice = pair.lattice

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from numbers import Number
 
 from qtrajfw import registry
-from qtrajfw.config.objects import PythonObject
+from qtrajfw.config.objects import FUNCTIONS, PythonObject
 from qtrajfw.config.overrides import parsed, tidied, value_text, written
 from qtrajfw.config.search import GROUPS
 from qtrajfw.credentials import masked
@@ -97,7 +97,7 @@ def _of_value(key: str, value: object) -> Changes:
     if value is None and "none" in registry.options(key):
         value = "none"
     is_plain = isinstance(value, str | list | tuple | None) or _is_number(value)
-    if key in (*GROUPS, "kappa") and not is_plain:
+    if key in (*GROUPS, *FUNCTIONS) and not is_plain:
         return Changes(objects={key: PythonObject.of(key, value)})
     if key in (*GROUPS, "collision", "experiment") and not isinstance(value, str):
         raise InputError(f"{key} takes one name, and got {value!r}. For several, use qtrajfw.sweep")

@@ -90,7 +90,7 @@ def physics_identity(config: Mapping[str, Any], propagator: str) -> dict[str, An
     for key in _NO_EFFECT:
         identity.pop(key, None)
     for key, value in NEUTRAL_KEYS.items():
-        if identity.get(key) == value:
+        if key in identity and identity[key] == value:
             del identity[key]
     return identity | {"propagator": propagator} | plugin_versions(config)
 

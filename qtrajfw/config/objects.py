@@ -17,6 +17,7 @@ from qtrajfw.errors import InputError
 from qtrajfw.hooks import KINDS
 from qtrajfw.physics.kappa import FunctionKappa, Kappa
 
+FUNCTIONS = ("kappa", "gamma")  # these may be functions of T
 _SERVICES = ("executor", "tracking")  # they change no result, and may hold credentials
 _STAND_IN = re.compile(r"<Python object (.*?)(?:, id \w+)?: this config cannot repeat the run>")
 
@@ -32,17 +33,20 @@ class PythonObject(NamedTuple):
 
     @classmethod
     def of(cls, kind: str, given: Any) -> PythonObject:
-        interface = KINDS[kind][1]
         if isinstance(given, type):
             raise InputError(f"{kind} takes an object, not its class: write {given.__name__}()")
-        is_function = kind == "kappa" and callable(given) and not isinstance(given, Kappa)
-        if not is_function and not isinstance(given, interface):
+        is_function = kind in FUNCTIONS and callable(given)
+        if kind == "gamma" and not is_function:
+            raise InputError(
+                f"gamma takes a number or a function of T, and got a {type(given).__name__}"
+            )
+        if not is_function and not isinstance(given, interface := KINDS[kind][1]):
             others = "a name, a number, a function of T" if kind == "kappa" else "a name"
             raise InputError(
                 f"{kind} takes {others} or a qtrajfw.api.{interface.__name__}, "
                 f"and got a {type(given).__name__}"
             )
-        option = FunctionKappa(given) if is_function else given
+        option = FunctionKappa(given) if kind == "kappa" and not isinstance(given, Kappa) else given
         name = getattr(given, "__name__", type(given).__name__).strip("<>")
         return cls(kind, option, name, *(() if kind in _SERVICES else fingerprint(given)))
 
@@ -54,7 +58,7 @@ class PythonObject(NamedTuple):
     def in_config(self) -> str | dict[str, Any]:
         identifier = f", id {self.digest}" * bool(self.digest)
         text = f"<Python object {self.name}{identifier}: this config cannot repeat the run>"
-        return text if self.kind == "kappa" else {**self._plain_fields(), "name": text}
+        return text if self.kind in FUNCTIONS else {**self._plain_fields(), "name": text}
 
     def _plain_fields(self) -> dict[str, Any]:
         if self.kind in _SERVICES or not dataclasses.is_dataclass(self.option):
@@ -70,7 +74,7 @@ class PythonObject(NamedTuple):
 
 
 def object_named_in(entry: object) -> str | None:
-    """The name of the object for which a config's kappa, or an option's section, stands."""
+    """The name of the object for which a config's kappa, gamma, or an option's section, stands."""
     text = entry.get("name") if isinstance(entry, Mapping) else entry
     match = _STAND_IN.fullmatch(text) if isinstance(text, str) else None
     return match[1] if match else None
@@ -82,7 +86,7 @@ def name_of(section: Mapping[str, Any]) -> str:
 
 
 def objects_in(config: Mapping[str, Any]) -> set[str]:
-    return {kind for kind in KINDS if object_named_in(config.get(kind))}
+    return {kind for kind in (*KINDS, "gamma") if object_named_in(config.get(kind))}
 
 
 def require_no_object(kind: str, entry: object) -> None:

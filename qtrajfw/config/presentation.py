@@ -93,18 +93,25 @@ def _is_bottom(config: Mapping[str, Any]) -> bool:
     return is_bottom(build(_Quark, "", {"mass": config["mass"]}).mass)
 
 
+def _with_power(coefficient: object, config: Mapping[str, Any], key: str) -> str:
+    power = float(config.get(key, 0))
+    return f"{coefficient} (T/250 MeV)^{-power:.3g}" if power else str(coefficient)
+
+
 def title_of(config: Mapping[str, Any]) -> Title:
     collision = build(Collision, "collision", config["collision"])
     medium, order, evolution = (name_of(config[kind]) for kind in ("medium", "order", "evolution"))
-    kappa = object_named_in(config["kappa"]) or config["kappa"]
-    if power := float(config.get("kappa_power", 0)):
-        kappa = f"{kappa} (T/250 MeV)^{-power:.3g}"
+    kappa = _with_power(object_named_in(config["kappa"]) or config["kappa"], config, "kappa_power")
+    gamma = object_named_in(config["gamma"]) or f"{float(config['gamma']):.3g}"
+    gamma = _with_power(gamma, config, "gamma_power")
     if isinstance(scale := config["medium"].get("T_scale"), int | float) and scale != 1:
         medium = f"{medium} with T \N{MULTIPLICATION SIGN} {scale:.4g}"
+    if isinstance(screening := config["order"].get("screening"), int | float):
+        evolution = f"{evolution}, screened at {screening:g} fm"
     quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
     return Title(
         collision,
         f"{medium}, {quark}{order.upper()} {evolution}",
-        f"κ/T³: {kappa}, \N{GREEK SMALL LETTER GAMMA}/T³: {float(config['gamma']):.3g}",
+        f"κ/T³: {kappa}, \N{GREEK SMALL LETTER GAMMA}/T³: {gamma}",
         f"above {1000 * float(config['T_f']):g} MeV",
     )

@@ -11,6 +11,7 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.compose import compose, overridden
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import with_absolute_paths
+from qtrajfw.config.objects import FUNCTIONS
 from qtrajfw.config.presentation import (
     data_sets_of,
     data_sources_of,
@@ -29,7 +30,7 @@ from qtrajfw.report.presentation import Presentation
 
 Ends = tuple[float, float] | None
 
-COEFFICIENTS = ("kappa", "gamma", "kappa_power")
+COEFFICIENTS = ("kappa", "gamma", "kappa_power", "gamma_power")
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ class Request:
 
 def _with_objects(config: dict[str, Any], changes: Changes) -> FrozenConfig:
     for kind, one in changes.objects.items():
-        if kind != "kappa" and "experiment" in changes.keys:
+        if kind not in FUNCTIONS and "experiment" in changes.keys:
             usual = compose([f"{kind}={config[kind]['name']}"])[0][kind]
             if lost := [key for key, value in config[kind].items() if usual.get(key) != value]:
                 raise InputError(

@@ -22,7 +22,8 @@ from qtrajfw.interfaces.medium import Conditions, Medium
 from qtrajfw.interfaces.propagator import Propagator
 from qtrajfw.machine import require_memory
 from qtrajfw.observables.analysis import Analysis
-from qtrajfw.physics.dynamics import Dynamics, require_gamma
+from qtrajfw.physics.dynamics import Dynamics
+from qtrajfw.physics.gamma import Gamma, gamma_with_power, require_gamma
 from qtrajfw.physics.kappa import ConstantKappa, Kappa, with_power
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
@@ -30,13 +31,14 @@ from qtrajfw.physics.potential import PotentialOrder
 from qtrajfw.record.earlier import NEUTRAL_KEYS, completed_config
 
 _SECTIONS = (*GROUPS, "collision", "lattice", "sampling", "bins", "cuts", "data")
+_POWERS = ("kappa_power", "gamma_power")
 BYTES_PER_PATH = 1500  # with jumps, while the tables are made
 
 
 @dataclass(frozen=True)
 class _Scalars:
     kappa: Any
-    gamma: float
+    gamma: Any
     T_f: float
     tau_med: float
     mass: float
@@ -46,9 +48,9 @@ class _Scalars:
     weighting: str
     figures: bool
     kappa_power: float
+    gamma_power: float
 
     def __post_init__(self) -> None:
-        gamma_of(self.gamma)
         if self.paths is not None:
             require_number("paths", self.paths, at_least=1)
             require_memory(f"paths={self.paths}", self.paths * BYTES_PER_PATH)
@@ -64,6 +66,7 @@ class Settings:
 
     dynamics: Dynamics
     kappa_power: float
+    gamma_power: float
     conditions: Conditions
     medium: Medium
     initial: InitialCondition
@@ -79,7 +82,7 @@ class Settings:
 
 def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settings:
     """Build and check all that needs no file. `objects` take the place of options."""
-    config = {**config, "kappa_power": config.get("kappa_power", NEUTRAL_KEYS["kappa_power"])}
+    config = {**config, **{key: config.get(key, NEUTRAL_KEYS[key]) for key in _POWERS}}
     if missing := [key for key in (*_SECTIONS, *_Scalars.__annotations__) if key not in config]:
         raise InputError(f"the config lacks {', '.join(missing)}")
     scalars = {key: value for key, value in config.items() if key not in (*_SECTIONS, "objective")}
@@ -90,12 +93,14 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settin
     sampling = build(Sampling, "sampling", completed_config(config)["sampling"])
     data_sources_of(config)  # checked, before their paths are made absolute
     kappa = kappa_of(objects.get("kappa", top.kappa))
-    dynamics = Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), top.gamma)
+    gamma = gamma_with_power(gamma_of(objects.get("gamma", top.gamma)), top.gamma_power)
+    dynamics = Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), gamma)
     if option["evolution"].needs_jumps:
         dynamics.require_jumps(name_of(config["evolution"]))
     return Settings(
         dynamics=dynamics,
         kappa_power=top.kappa_power,
+        gamma_power=top.gamma_power,
         conditions=Conditions(top.T_f, top.tau_med, top.seed, collision, sampling),
         medium=option["medium"],
         initial=option["initial"],
@@ -129,8 +134,13 @@ def require_coefficients(study: str, order: object) -> None:
         )
 
 
-def gamma_of(value: object) -> float:
-    if not isinstance(value, int | float):
+def gamma_of(value: object) -> Gamma:
+    if callable(value):
+        return value
+    require_no_object("gamma", value)
+    if isinstance(value, str) and is_number(value):
+        value = parse_number(value, "gamma")
+    if isinstance(value, bool) or not isinstance(value, int | float):
         raise InputError(f"gamma must be a number, got {value}")
     require_gamma(value)
     return float(value)

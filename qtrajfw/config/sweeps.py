@@ -25,6 +25,7 @@ from qtrajfw.config.typed import build_option
 from qtrajfw.errors import InputError
 from qtrajfw.interfaces.tracker import Tracker
 from qtrajfw.machine import allotted_cores
+from qtrajfw.physics.gamma import gamma_at, gamma_with_power
 from qtrajfw.physics.kappa import with_power
 from qtrajfw.physics.units import Floats
 
@@ -62,7 +63,7 @@ def plan_of_multirun(config: DictConfig) -> SweepPlan:
         f"sweep {changes.name()}",
         changes.text(),
         build_option("tracking", compose.plain(config.tracking)),
-        *shared_ends(swept.get("kappa", []), swept.get("gamma", []), swept.get("kappa_power", [0])),
+        *shared_ends(*(swept.get(key, []) for key in COEFFICIENTS)),
         _cores_per_job(hydra.launcher, jobs),
         optimises,
     )
@@ -105,23 +106,29 @@ def job_request(plan: SweepPlan, number: int, changes: Changes) -> Request:
 
 
 def shared_ends(
-    kappas: Iterable[object], gammas: Iterable[object], powers: Iterable[Any]
+    kappas: Iterable[object],
+    gammas: Iterable[object],
+    kappa_powers: Iterable[Any],
+    gamma_powers: Iterable[Any],
 ) -> tuple[Ends, Ends]:
     """The ranges of kappa-hat and gamma-hat over all jobs; None for one that does not vary."""
 
-    def kappa_values(pair: Any) -> Floats:
-        return with_power(kappa_of(pair[0]), pair[1] or 0)(_USUAL_T)
+    def kappa_values(kappa: object, power: float) -> Floats:
+        return with_power(kappa_of(kappa), power)(_USUAL_T)
 
-    return _ends(product(kappas, {repr(p): p for p in powers}.values()), kappa_values), _ends(
-        gammas, gamma_of
-    )
+    def gamma_values(gamma: object, power: float) -> Floats:
+        return gamma_at(gamma_with_power(gamma_of(gamma), power), _USUAL_T)
+
+    return _ends(kappas, kappa_powers, kappa_values), _ends(gammas, gamma_powers, gamma_values)
 
 
-def _ends(values: Iterable[object], numbers: Callable[[object], Any]) -> Ends:
+def _ends(
+    values: Iterable[object], powers: Iterable[Any], numbers: Callable[[object, float], Floats]
+) -> Ends:
     valid = []
-    for value in values:
+    for value, power in product(values, {repr(p): p for p in powers}.values() or [0]):
         with suppress(Exception):  # it fails in its own run, and no other
-            valid.append(np.asarray_chkfinite(numbers(value)))
+            valid.append(np.asarray_chkfinite(numbers(value, power or 0)))
     if len(valid) < 2 or not np.ptp(valid, axis=0).any():
         return None
     low, high = np.floor(10 * np.min(valid)) / 10, np.ceil(10 * np.max(valid)) / 10

@@ -90,6 +90,7 @@ class Evolution(ABC):
 
     needs_few_histories: ClassVar[bool] = False  # True: each point's paths are averaged first
     needs_jumps: ClassVar[bool] = False  # True: it refuses a potential model
+    revision: ClassVar[int] = 1  # raise it with a new method, so that no earlier work is reused
 
     @abstractmethod
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver: ...

@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qtrajfw.errors import InputError, require_number
+from qtrajfw.errors import InputError
 from qtrajfw.physics.expansion import Expansion
 from qtrajfw.physics.exposure import Exposure
+from qtrajfw.physics.gamma import Gamma, gamma_at, require_gamma
 from qtrajfw.physics.kappa import Kappa
 from qtrajfw.physics.operators import Operator
 from qtrajfw.physics.order import Bath, Channel, Order
@@ -18,26 +19,22 @@ from qtrajfw.physics.potential import PotentialOrder, expanded, require_covered
 from qtrajfw.physics.states import BoundStates, bound_states
 from qtrajfw.physics.units import LARGEST_COEFFICIENT, Floats, Ints
 
-_KAPPA_SAMPLES = 256
-_LARGEST_KAPPA = 10 * LARGEST_COEFFICIENT  # a function may rise steeply at its cold end
-
-
-def require_gamma(gamma: float) -> None:
-    require_number("gamma", gamma, at_least=-LARGEST_COEFFICIENT, at_most=LARGEST_COEFFICIENT)
+_SAMPLES = 256
+_LARGEST = 10 * LARGEST_COEFFICIENT  # a function may rise steeply at its cold end
 
 
 @dataclass(frozen=True)
 class Dynamics:
     """H_eff = H_vacuum + V(T) - i/2 sum_k Gamma_k(T), in GeV, and the jump channels.
 
-    `gamma` is gamma-hat. `ell` and `T` (GeV) are numbers or arrays of one length.
-    A `PotentialOrder` is expanded for the `T_range`, which a `Problem` sets.
+    `gamma` is gamma-hat, or a function of T that gives it. `ell` and `T` (GeV) are numbers or
+    arrays of one length. A `PotentialOrder` is expanded for the `T_range`, which a `Problem` sets.
     """
 
     pair: Pair
     order: Order
     kappa: Kappa
-    gamma: float
+    gamma: Gamma
     T_range: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
@@ -69,28 +66,27 @@ class Dynamics:
             )
 
     def require_sound(self, exposure: Exposure) -> None:
-        """Refuse a kappa or a potential that cannot be one at some temperature that acts."""
+        """Refuse a kappa, a gamma or a potential that cannot be one at a temperature that acts."""
         if own := self.expansion:
             hottest = exposure.ceiling if exposure.ceiling < own.hottest else exposure.peak
             return require_covered(own.coldest, own.hottest, exposure.T_f, hottest)
         with suppress(Exception):  # the fault may lie above the peak
-            return self._require_kappa(exposure.T_f, exposure.ceiling)
-        self._require_kappa(exposure.T_f, exposure.peak)
+            return self._require_coefficients(exposure.T_f, exposure.ceiling)
+        self._require_coefficients(exposure.T_f, exposure.peak)
 
-    def _require_kappa(self, coldest: float, hottest: float) -> None:
-        T = np.geomspace(coldest, hottest, _KAPPA_SAMPLES)
-        kappa = np.broadcast_to(self.kappa(T), T.shape)
-        if not (is_sound := (kappa >= 0) & (kappa <= _LARGEST_KAPPA)).all():
-            at = np.argmin(is_sound)
-            fault = (
-                "absurdly large"
-                if _LARGEST_KAPPA < kappa[at] < np.inf
-                else "negative or not finite"
-            )
-            raise InputError(
-                f"kappa is {fault} between T_f and {hottest:.3g} GeV: kappa / T^3 = "
-                f"{kappa[at]:.3g} at {T[at]:.3g} GeV"
-            )
+    def _require_coefficients(self, coldest: float, hottest: float) -> None:
+        T = np.geomspace(coldest, hottest, _SAMPLES)
+        for name, values, lowest, otherwise in (
+            ("kappa", np.broadcast_to(self.kappa(T), T.shape), 0, "negative or not finite"),
+            ("gamma", gamma_at(self.gamma, T), -_LARGEST, "not finite"),
+        ):
+            if not (is_sound := (values >= lowest) & (values <= _LARGEST)).all():
+                at = np.argmin(is_sound)
+                fault = "absurdly large" if _LARGEST < abs(values[at]) < np.inf else otherwise
+                raise InputError(
+                    f"{name} is {fault} between T_f and {hottest:.3g} GeV: {name} / T^3 = "
+                    f"{values[at]:.3g} at {T[at]:.3g} GeV"
+                )
 
     def vacuum(self, color: Color, ell: ArrayLike) -> Operator:
         return self.order.vacuum(self.pair, color, np.asarray(ell))
@@ -121,4 +117,4 @@ class Dynamics:
     def _bath(self, T: ArrayLike) -> Bath:
         T = np.asarray(T, dtype=float)
         cube = T * T * T
-        return Bath(T, self.kappa(T) * cube, self.gamma * cube)
+        return Bath(T, self.kappa(T) * cube, gamma_at(self.gamma, T) * cube)

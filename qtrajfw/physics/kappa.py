@@ -42,16 +42,21 @@ class FunctionKappa(Kappa):
     function: Callable[[Any], Any]
 
     def __call__(self, T: Floats) -> Floats:
-        T, values = np.asarray(T, dtype=float), None
-        with suppress(TypeError, ValueError):  # if that is not the reason, it is raised below
-            values = np.asarray(self.function(T.copy()))
-        if values is None or values.shape != T.shape:
-            values = np.array([self.function(one) for one in T.ravel().tolist()])
-        if values.size != T.size or values.dtype.kind not in "iuf":
-            raise InputError(
-                f"kappa must give one real number for each T, and gave {values.ravel()[:3]}"
-            )
-        return values.reshape(T.shape).astype(float)
+        return evaluated("kappa", self.function, T)
+
+
+def evaluated(name: str, function: Callable[[Any], Any], T: Floats) -> Floats:
+    """A user's function at each T, whether it takes arrays or only single numbers."""
+    T, values = np.asarray(T, dtype=float), None
+    with suppress(TypeError, ValueError):  # if that is not the reason, it is raised below
+        values = np.asarray(function(T.copy()))
+    if values is None or values.shape != T.shape:
+        values = np.array([function(one) for one in T.ravel().tolist()])
+    if values.size != T.size or values.dtype.kind not in "iuf":
+        raise InputError(
+            f"{name} must give one real number for each T, and gave {values.ravel()[:3]}"
+        )
+    return values.reshape(T.shape).astype(float)
 
 
 @dataclass(frozen=True)

@@ -37,12 +37,13 @@ class Pace:
     """Steps of 2^-k / GeV, for k up to `halvings`, in panels of `panel_width` in log T.
 
     A step h (1/GeV) is halved while h times the change of T^3 (GeV^3) across it exceeds
-    `step_tolerance`.
+    `step_tolerance`. Within a panel, a step's matrix is a polynomial of so many `terms`.
     """
 
     halvings: int
     panel_width: float
     step_tolerance: float
+    terms: int = 4
 
     @property
     def tick(self) -> float:

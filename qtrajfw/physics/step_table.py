@@ -11,9 +11,6 @@ from qtrajfw.physics.pace import Drift, Pace, Plan
 from qtrajfw.physics.polynomials import chebyshev_nodes
 from qtrajfw.physics.units import Floats
 
-_TERMS = 4
-_NODES, _NODES_TO_POWERS = chebyshev_nodes(_TERMS)
-
 
 class StepTable(ABC):
     """Solves du/dt = G(T) u along a `Plan`, for many paths at once.
@@ -39,12 +36,13 @@ class StepTable(ABC):
         """An array [level, k, n, n], from a function that gives G (GeV) as an array [T, n, n]."""
         from scipy.linalg import expm
 
-        T = T_f * np.exp((panel + (_NODES + 1) / 2) * pace.panel_width)
+        nodes, nodes_to_powers = chebyshev_nodes(pace.terms)
+        T = T_f * np.exp((panel + (nodes + 1) / 2) * pace.panel_width)
         ladder = [expm(pace.tick * generators(T).mT)]
         for _ in range(pace.halvings):
             ladder.append(ladder[-1] @ ladder[-1])
         at_nodes = np.array(ladder).view(np.float64)
-        powers = _NODES_TO_POWERS @ at_nodes.reshape(len(ladder), _TERMS, -1)
+        powers = nodes_to_powers @ at_nodes.reshape(len(ladder), pace.terms, -1)
         return np.asarray(powers.reshape(at_nodes.shape).view(ladder[0].dtype))
 
     def matrices(self, panel: int) -> NDArray[Any]:

@@ -15,7 +15,7 @@ from qtrajfw.files.atomic import atomic_path, write_text
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Tally
 from qtrajfw.pipeline.batches import Batch, Outcome
-from qtrajfw.record.earlier import ADDED_KEYS
+from qtrajfw.record.earlier import ADDED_KEYS, REVISION
 
 CHECKPOINT_FOLDER = "checkpoint"
 MANIFEST = "manifest.json"
@@ -46,6 +46,12 @@ class Checkpoint:
         if version != _VERSION:
             raise InputError(
                 f"{self._manifest} has format version {version}; this release reads {_VERSION}"
+            )
+        evolution = self.identity.get("evolution")
+        if stored["physics"].get("evolution") == evolution and REVISION in str(changes):
+            raise InputError(
+                f"{self._folder} is from another method of evolution={evolution} than this "
+                "release's, and cannot be resumed. It is kept: choose another hydra.run.dir"
             )
         if changes:
             raise InputError(

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qtrajfw.interfaces.propagator import Problem
+from qtrajfw.physics.gamma import gamma_at
 from qtrajfw.physics.pair import Color
 from qtrajfw.physics.units import Floats
 
@@ -19,9 +20,11 @@ def probed(objects: Collection[str], problem: Problem, feeddown: Floats | None) 
     dynamics, pilot, digests = problem.dynamics, problem.pilot, {}
     if "medium" in objects:
         digests[HISTORIES] = _digest([pilot.node_time, pilot.node_T, pilot.node_offsets])
+    T = np.append(pilot.T_f, np.arange(pilot.T_f, pilot.peak, _KAPPA_STEP))
     if "kappa" in objects:
-        T = np.arange(pilot.T_f, pilot.peak, _KAPPA_STEP)
-        digests["kappa's values"] = _digest([dynamics.kappa(np.append(pilot.T_f, T))])
+        digests["kappa's values"] = _digest([dynamics.kappa(T)])
+    if "gamma" in objects:
+        digests["gamma's values"] = _digest([gamma_at(dynamics.gamma, T)])
     if "order" in objects:
         T = np.append(pilot.T_f, np.arange(pilot.T_f, pilot.peak, _ORDER_STEP))
         operators = [dynamics.hamiltonian(color, ell, T) for color in Color for ell in (0, 1)]

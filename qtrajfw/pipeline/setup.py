@@ -32,7 +32,7 @@ from qtrajfw.pipeline.evolve import Evolver
 from qtrajfw.pipeline.population import Population, population_of
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
-from qtrajfw.record.earlier import bundled_tables
+from qtrajfw.record.earlier import bundled_tables, revised
 from qtrajfw.record.record import BOOST_INVARIANT, EXPANSION_ERROR, MASSES, MEDIUM_COLLISION, Record
 
 
@@ -96,6 +96,7 @@ class Setup:
         """All that the result depends on."""
         physics = self.config.physics(self.provenance["propagator"])
         physics |= bundled_tables(self.config.thawed(), self.provenance)
+        physics |= revised(self.settings.evolution.revision)
         return physics | probed(self.settings.objects, self.problem, self.feeddown)
 
     def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Record:

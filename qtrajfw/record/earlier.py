@@ -9,7 +9,13 @@ from qtrajfw.record.record import MEDIUM_COLLISION
 # Each key that has been added since, with the value that its absence stands for
 ADDED_KEYS = {"sampling.method": "random"}
 # Those whose default is that value. At it, they are left out of what tells runs apart.
-NEUTRAL_KEYS = {"kappa_power": 0.0, "medium.T_scale": 1.0}
+NEUTRAL_KEYS = {
+    "kappa_power": 0.0,
+    "gamma_power": 0.0,
+    "medium.T_scale": 1.0,
+    "order.screening": None,
+}
+REVISION = "the revision of the evolution"
 _FIRST_BUNDLED = "PbPb 5.02 TeV"
 
 
@@ -34,6 +40,11 @@ def bundled_tables(config: Mapping[str, Any], provenance: Mapping[str, str]) -> 
     label = medium_collision(config, provenance)
     is_new = config["medium"]["name"] == "ahydro" and label != _FIRST_BUNDLED
     return {"the bundled tables": label} if is_new else {}
+
+
+def revised(revision: int) -> dict[str, int]:
+    """Tells an evolution's work from that of its earlier methods. The first left no mark."""
+    return {REVISION: revision} if revision > 1 else {}
 
 
 def y_max_of(config: Mapping[str, Any]) -> float:

@@ -57,8 +57,8 @@ def fit(
         raise InputError(f"{directory} already holds a fit: choose another directory")
     chosen = {"objective.data": data, "objective.states": states}
     request = _with_paths(request.changed({key: list(one) for key, one in chosen.items() if one}))
-    power = request.settings().kappa_power
-    shared = request.shared_over(*shared_ends(axes.get("kappa", []), axes["gamma"], [power]))
+    powers = [request.settings().kappa_power], [request.settings().gamma_power]
+    shared = request.shared_over(*shared_ends(axes.get("kappa", []), axes["gamma"], *powers))
     sets = request.presentation().counted
     directory.mkdir(parents=True, exist_ok=True)
 

@@ -15,6 +15,7 @@ from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.propagator import Problem
 from qtrajfw.measurements.comparison import Prediction, chi_squared, predict
 from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.physics.gamma import gamma_with_power
 from qtrajfw.physics.kappa import ConstantKappa, with_power
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import InProcess
@@ -27,7 +28,8 @@ _FINE_POINTS = {1: 4001, 2: 401}
 
 def problem_at(setup: Setup, values: Sequence[float]) -> Problem:
     """`values` are gamma and perhaps kappa."""
-    dynamics = replace(setup.problem.dynamics, gamma=values[0])
+    gamma = gamma_with_power(values[0], setup.settings.gamma_power)
+    dynamics = replace(setup.problem.dynamics, gamma=gamma)
     if values[1:]:
         dynamics = replace(
             dynamics, kappa=with_power(ConstantKappa(values[1]), setup.settings.kappa_power)

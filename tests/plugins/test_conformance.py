@@ -1,5 +1,7 @@
 """The built-in options pass the suites that plugin authors use."""
 
+from dataclasses import dataclass, replace
+
 import pytest
 
 import samples
@@ -67,3 +69,23 @@ class TestReaders(testing.ReaderSuite):
         self.option = api.create("reader", request.param)
         path = getattr(samples, request.param.replace("qtrajfw", "hdf5"))("files/sample")
         self.sample = path.parent if request.param in ("cpu_vah", "music") else path
+
+
+@dataclass(frozen=True)
+class ScaledGain(api.Evolution):
+    factor: float
+    needs_jumps = True
+
+    def prepare(self, problem, propagator):
+        solver = api.create("evolution", "lindblad").prepare(problem, propagator)
+        solve = solver.solve
+        solver.solve = lambda *task: replace(one := solve(*task), gain=self.factor * one.gain)
+        return solver
+
+
+@pytest.mark.parametrize("factor", [0, 0.9, 1.1])
+def test_an_evolution_with_a_wrong_gain_fails(factor):
+    suite = testing.EvolutionSuite()
+    suite.option = ScaledGain(factor)
+    with pytest.raises(AssertionError, match="the gain is"):
+        suite.test_the_gain_is_that_of_the_lindblad_equation()

@@ -1,7 +1,7 @@
 """The Lindblad equation on every path, through a reduced model. See docs/evolutions.md."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qtrajfw.api import (
@@ -13,12 +13,13 @@ from qtrajfw.api import (
     Solver,
     require_number,
 )
-from qtrajfw_evolutions.full.rough import RoughEvolution
-from qtrajfw_evolutions.full.solver import FullSolver, Rung
+from qtrajfw_evolutions.full.envelope import Envelope
+from qtrajfw_evolutions.full.solver import FullSolver, Ladder
 from qtrajfw_evolutions.full.training import Trainer
 from qtrajfw_evolutions.heff import NoJumpEvolution
 
 _LARGEST_COEFFICIENT = 1000
+_ROUGH_TOLERANCE = 0.1
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class FullEvolution(Evolution):
     cache: bool = True
     cache_gb: float = 2.0
 
-    needs_jumps = True
+    needs_jumps, revision = True, 2
 
     def __post_init__(self) -> None:
         if self.target_error is not None:
@@ -59,17 +60,22 @@ class FullEvolution(Evolution):
         return {key: list(ends) for key, ends in wanted.items() if ends and not getattr(self, key)}
 
     def rough(self) -> Evolution:
-        return RoughEvolution(self.directions)
+        return replace(self, tolerance=_ROUGH_TOLERANCE, refinements=0)
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
         problem.dynamics.require_jumps("full")
-        cache = Cache(1e9 * self.cache_gb * self.cache)
-        own = Trainer(problem, self.directions, cache)
-        rungs = [Rung(own, grade) for grade in range(1, self.refinements + 2)]
-        if self.kappa_range or self.gamma_range:
-            shared = Trainer(problem, self.directions, cache, self.kappa_range, self.gamma_range)
-            rungs.insert(0, Rung(shared, 1))
-        return FullSolver(problem, propagator, rungs, self.tolerance)
+        envelope, cache = Envelope.of(problem.pilot), Cache(1e9 * self.cache_gb * self.cache)
+        ranges = {"kappa_range": self.kappa_range, "gamma_range": self.gamma_range}
+        limits = self.refinements + 1, self.directions, self.tolerance
+        trainers = [
+            Trainer(problem.dynamics, s, envelope, cache, problem.cores) for s in problem.starts
+        ]
+        ladders = [
+            Ladder(own, replace(own, **ranges) if any(ranges.values()) else None, *limits)
+            for own in trainers
+            if own.has_gain()
+        ]
+        return FullSolver(problem, propagator, ladders)
 
 
 def _require_range(key: str, ends: list[float] | None, lowest: float) -> None:

@@ -1,141 +1,133 @@
-"""Evolves each path in two models, and believes the finer one where they agree."""
+"""Chooses a training that serves nearly all paths, and solves the others with no reduction."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from operator import call
 
 import numpy as np
 
 from qtrajfw.api import (
-    HBARC,
+    Dynamics,
     Exposure,
+    Floats,
     InputError,
-    Ints,
     Problem,
     Propagator,
     Solver,
+    Start,
     Tally,
     Ticket,
-    say,
     warn,
 )
-from qtrajfw_evolutions.full.echo import ECHO_WARNING, meets_echo
-from qtrajfw_evolutions.full.gains import LOOSE_WARNING, Gains
-from qtrajfw_evolutions.full.grade import DEPTHS
-from qtrajfw_evolutions.full.model import Model
-from qtrajfw_evolutions.full.training import Trainer
+from qtrajfw_evolutions.basis import Truncation
+from qtrajfw_evolutions.full.envelope import Envelope
+from qtrajfw_evolutions.full.estimate import is_accepted, scale
+from qtrajfw_evolutions.full.nested import NestedModels
+from qtrajfw_evolutions.full.training import Trainer, in_threads
+from qtrajfw_evolutions.graph import JumpGraph
+from qtrajfw_evolutions.refinement import Solution, converge
 
-# Paths for which a slower method still costs less than the next training
-_IN_BLOCKS_PER_RUN, _IN_BLOCKS_PER_BATCH, _UNREDUCED_PER_RUN = 40, 4, 6
-_TOO_FEW_FOR_DIRECTIONS, _EXTREMES = 16, 3
-_ECHO_GRADES = (1, 2, 3)
-# An unstable model overflows to inf or nan, which agree with nothing.
-_quietly = np.errstate(over="ignore", invalid="ignore")
+_UNREDUCED = Truncation().and_finer(5)
+_MOST_UNREDUCED = 100  # paths in a run, as the pilot foretells: more would cost a training
 
 
-class Rung(NamedTuple):
-    """The model of a `grade`, checked against the one below it."""
+@dataclass(frozen=True)
+class Ladder:
+    """The models of one start: at most so many `trainings`, of which the first is `shared` by a
+    range of kappa and gamma if there is one."""
 
-    trainer: Trainer
-    grade: int
+    own: Trainer
+    shared: Trainer | None
+    trainings: int
+    directions: int
+    tolerance: float
 
-    def models(self, threads: int = 1) -> list[Model]:
-        return [self.trainer.model(grade, threads) for grade in (self.grade - 1, self.grade)]
+    def train(self) -> None:
+        """The first model, which needs nothing of the propagator."""
+        next(self._models())
+
+    def climb(self, problem: Problem, no_jumps: Floats) -> "StartSolver":
+        """Up to the first model that serves the pilot, whose survival has these `no_jumps`."""
+        own, pilot, met = self.own, problem.pilot, np.flatnonzero(problem.pilot.last)
+        for models in islice(self._models(), self.trainings):
+            gain, error = models.solve(pilot, met, no_jumps, self.tolerance)
+            missed = np.count_nonzero(~is_accepted(no_jumps[met], gain, error, self.tolerance))
+            # One may be a rare path, or one of the medium's extremes.
+            are_few = (missed - 1) * problem.paths / len(pilot) <= _MOST_UNREDUCED
+            if serves := are_few and models.holds(self.tolerance):
+                break
+        return StartSolver(own.dynamics, own.start, own.envelope, models, serves, self.tolerance)
+
+    def _models(self) -> Iterator[NestedModels]:
+        own = self.own
+        for trainer in filter(None, (self.shared, own)):
+            for training in trainer.trainings(self.tolerance)[: None if trainer is own else 1]:
+                graph = JumpGraph(own.dynamics, own.start.sector, training.truncation.l_max)
+                projection = trainer.projection(training)
+                # An order need not be linear in kappa and gamma.
+                if trainer is own or projection.weights(graph, own.dynamics, own.temperatures)[1]:
+                    trials, T_f = own.trials(training.truncation, self.tolerance), own.envelope.T_f
+                    yield NestedModels(
+                        projection, trials, graph, own.dynamics, T_f, self.directions
+                    )
+
+
+@dataclass(frozen=True)
+class StartSolver:
+    """The gain from one start. If its models miss more than a few paths, the run is at its limit
+    of cost, and `can_afford_rest` is false."""
+
+    dynamics: Dynamics
+    start: Start
+    envelope: Envelope
+    models: NestedModels
+    can_afford_rest: bool
+    tolerance: float
+
+    def solve(self, exposure: Exposure, no_jumps: Floats) -> tuple[Floats, Floats]:
+        """The gains and their errors, as arrays [path, state]."""
+        gain, error = np.zeros((2, *no_jumps.shape))
+        # All models could be wrong in the same way on a path that they were not trained for.
+        met, covered = exposure.last > 0, self.envelope.covers(exposure)
+        paths = np.flatnonzero(met & covered)
+        gain[paths], error[paths] = self.models.solve(exposure, paths, no_jumps, self.tolerance)
+        missed = ~is_accepted(no_jumps, gain, error, self.tolerance) & self.can_afford_rest
+        for path in np.flatnonzero(missed | (met & ~covered)).tolist():
+            gain[path], error[path] = self._unreduced(exposure, path, no_jumps[path])
+        if not is_accepted(no_jumps, gain, error, self.tolerance).all():
+            warn(
+                "evolution=full has reached its limit of cost, and on some paths its error is over "
+                f"evolution.tolerance={self.tolerance:g}. The errors in the tables include that"
+            )
+        return gain, error
+
+    def _unreduced(self, exposure: Exposure, path: int, no_jumps: Floats) -> Floats:
+        def allowed(solution: Solution) -> Floats:
+            return self.tolerance * scale(no_jumps, solution.gain)
+
+        times = exposure.last[[path]]
+        found = converge(self.dynamics, self.start, exposure, path, times, _UNREDUCED, allowed)
+        return np.array([one.gain for one in found])
 
 
 class FullSolver(Solver):
-    """Adds the jumps' gain to the propagator's no-jump survival.
+    """Adds the jumps' gain to the propagator's no-jump survival."""
 
-    If a rung's two models differ on many paths, those go on to the next rung. A few are solved
-    without the second reduction, and then with none.
-    """
-
-    def __init__(
-        self, problem: Problem, propagator: Propagator, rungs: Sequence[Rung], tolerance: float
-    ) -> None:
+    def __init__(self, problem: Problem, propagator: Propagator, ladders: Sequence[Ladder]) -> None:
         self.batch_paths, self.joined_paths = propagator.batch_paths, propagator.joined_paths
-        self._paths, self._tolerance, self._rungs = problem.paths, tolerance, rungs
-        self._pair, self._T_f = problem.dynamics.pair, problem.pilot.T_f
-        self._no_jumps = propagator.no_jump_solver(problem)
-        self._has_jumps, self._depth = rungs[-1].trainer.has_jumps(), DEPTHS[0]
-        if self._has_jumps and problem.pilot.last.any():
-            self._depth = rungs[-1].trainer.depth()
-            self._rungs = rungs[self._first_rung(problem) :]
+        self._T_f = problem.pilot.T_f
+        tasks = [partial(propagator.no_jump_solver, problem), *(one.train for one in ladders[::-1])]
+        self._no_jumps, *_ = in_threads(call, tasks, problem.cores)
+        no_jumps = self._no_jumps(problem.pilot)
+        self._starts = in_threads(lambda one: one.climb(problem, no_jumps), ladders, problem.cores)
 
-    @_quietly
-    def _first_rung(self, problem: Problem) -> int:
-        """The lowest that covers most of the pilot. It is trained here, and not on each worker."""
-        pilot, met = problem.pilot, np.flatnonzero(problem.pilot.last > 0)
-        gains = Gains(self._no_jumps(pilot), self._tolerance, self._depth)
-        for number, rung in enumerate(self._rungs):
-            coarse, fine = (m.in_directions(pilot, met) for m in rung.models(problem.cores))
-            doubted = gains.settle(met, coarse, fine, room=0)
-            # A few may be the medium's extremes, which no path quite reaches.
-            if (len(doubted) - _EXTREMES) * problem.paths / len(pilot) <= _IN_BLOCKS_PER_RUN:
-                return number
-        raise _refusal(pilot, doubted, len(pilot))
-
-    @_quietly
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:
         if exposure.T_f != self._T_f:
             raise InputError(f"the model is trained for T_f={self._T_f:g}, not {exposure.T_f:g}")
         no_jumps = self._no_jumps(exposure)
-        gains = Gains(no_jumps, self._tolerance, self._depth)
-        rungs = [Rung(trainer.covering(exposure), grade) for trainer, grade in self._rungs]
-        share = len(exposure) / max(self._paths, len(exposure))
-        pending = np.flatnonzero((exposure.last > 0) & self._has_jumps)
-        room = _UNREDUCED_PER_RUN * share
-
-        if len(echoes := pending[meets_echo(exposure, self._pair)[pending]]):
-            warn(ECHO_WARNING)
-            if len(echoes) <= room:  # the echo's waves are too fast for the basis of grade 0
-                _unreduced(gains, rungs[-1].trainer, exposure, echoes, _ECHO_GRADES)
-                pending = np.setdiff1d(pending, echoes)
-        pending = self._reduced(gains, rungs, exposure, pending, share)
-        if len(pending) <= max(room, 1):
-            trainer, top = rungs[-1]
-            pending = _unreduced(gains, trainer, exposure, pending, range(top + 1))
-        if len(pending):
-            raise _refusal(exposure, pending, len(exposure))
-        if gains.is_loose:
-            warn(LOOSE_WARNING)
-        return Tally(no_jumps=no_jumps, gain=gains.value, truncation=gains.error)
-
-    def _reduced(
-        self, gains: Gains, rungs: Sequence[Rung], exposure: Exposure, pending: Ints, share: float
-    ) -> Ints:
-        """Returns the paths that are left. The batch is this `share` of the run."""
-        in_blocks, unreduced = _IN_BLOCKS_PER_RUN * share, _UNREDUCED_PER_RUN * share
-        for rung in rungs:
-            if len(pending) and self._paths > _TOO_FEW_FOR_DIRECTIONS:
-                coarse, fine = (model.in_directions(exposure, pending) for model in rung.models())
-                pending = gains.settle(pending, coarse, fine, in_blocks)
-            if 0 < len(pending) <= max(in_blocks, _IN_BLOCKS_PER_BATCH):
-                coarse, fine = (model.in_blocks(exposure, pending) for model in rung.models())
-                pending = gains.settle(pending, coarse, fine, unreduced)
-            if len(pending) <= unreduced:
-                break
-        return pending
-
-
-def _unreduced(
-    gains: Gains, trainer: Trainer, exposure: Exposure, pending: Ints, grades: Sequence[int]
-) -> Ints:
-    for grade in grades:
-        if len(pending):
-            say(f"Solving {len(pending)} of the paths with no reduction, at grade {grade}")
-            fine = trainer.unreduced(grade, exposure, pending)
-            if grade == grades[0]:
-                gains.value[pending] = fine
-            else:
-                pending = gains.settle(pending, gains.value[pending], fine, room=0)
-    return pending
-
-
-def _refusal(exposure: Exposure, doubted: Ints, tried: int) -> InputError:
-    first, last = (HBARC * times[doubted[0]] for times in (exposure.first, exposure.last))
-    return InputError(
-        f"evolution=full cannot show that its model holds for {len(doubted)} of {tried} paths that "
-        f"it tried, such as one in the medium from {first:.3g} to {last:.3g} fm. Use "
-        "evolution=jumps, or raise evolution.directions, evolution.refinements or "
-        "evolution.tolerance"
-    )
+        found = np.zeros((2, *no_jumps.shape))
+        for start in self._starts:
+            found += start.solve(exposure, no_jumps)
+        return Tally(no_jumps=no_jumps, gain=found[0], truncation=found[1])

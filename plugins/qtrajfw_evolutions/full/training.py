@@ -1,181 +1,158 @@
-"""Trains the models of a problem, or fetches them from the cache."""
+"""Trains the projections of one start, or fetches them from the cache."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qtrajfw.api import (
-    Cache,
-    ConstantKappa,
-    Eigenbasis,
-    Exposure,
-    Floats,
-    Ints,
-    Kappa,
-    Problem,
-    require_memory,
-    say,
-)
-from qtrajfw_evolutions.density import Array
-from qtrajfw_evolutions.full.courses import Courses, Reach
-from qtrajfw_evolutions.full.directions import Directions, find_directions
-from qtrajfw_evolutions.full.echo import echo_time
+from qtrajfw.api import Cache, ConstantKappa, Dynamics, Floats, Kappa, Start, require_memory, say
+from qtrajfw_evolutions.basis import RadialBasis, Truncation
+from qtrajfw_evolutions.blocks import BlockEquation
+from qtrajfw_evolutions.full.envelope import Envelope
+from qtrajfw_evolutions.full.estimate import truncation_error
 from qtrajfw_evolutions.full.fingerprint import fingerprint
-from qtrajfw_evolutions.full.grade import DEPTHS, LONG_STEP, Depth, Grade
-from qtrajfw_evolutions.full.model import Model
-from qtrajfw_evolutions.full.network import Network, Terms
-from qtrajfw_evolutions.full.radial import reduce_radially
-from qtrajfw_evolutions.full.scouting import scout_depths
-from qtrajfw_evolutions.full.space import Space
-from qtrajfw_evolutions.full.stairs import path_gains
-from qtrajfw_evolutions.full.threads import Spread, spread_over
+from qtrajfw_evolutions.full.projection import Projection, project
+from qtrajfw_evolutions.full.snapshots import Snapshots, reduced_basis, snapshots
+from qtrajfw_evolutions.graph import JumpGraph
 
-_COARSE_RISE, _FINE_RISE = 0.3, 0.2  # of the stairs in log T: among eigenstates, and after
-_BYTES_PER_ELEMENT = 2500  # of the blocks of one l, with the matrices of all stairs
+Range = Sequence[float] | None
+Arrays = Mapping[str, Any]
+
+_MOST_OPERATIONS = 8e12  # of the snapshots of one training, as foreseen: the limit of cost
+_TRUNCATIONS = Truncation().and_finer(7)
+_SHARE_OF_TOLERANCE = 0.8  # that the first truncation may take
+_TRIALS, _HISTORIES = 4, 10
+_DIRECTIONS_PER_HISTORY, _MOST_DIRECTIONS = 32, 720
+_BYTES_PER_HISTORY = 600  # for each number of a state
 
 
+class Training(NamedTuple):
+    truncation: Truncation
+    histories: int
+
+
+@dataclass(frozen=True)
 class Trainer:
-    """Its models serve the problem's own kappa and gamma, or all that lie in the given ranges."""
+    """For the kappa and gamma of its `dynamics`, or for all that lie in the ranges."""
 
-    depths: Sequence[Depth] = DEPTHS
-    shares_of_directions: Sequence[float] = (1,)
-
-    def __init__(
-        self,
-        problem: Problem,
-        directions: int,
-        cache: Cache,
-        kappa_range: Sequence[float] | None = None,
-        gamma_range: Sequence[float] | None = None,
-        reach: Reach | None = None,
-    ) -> None:
-        own = self._dynamics = problem.dynamics
-        self._starts = problem.starts
-        self._T_f, self._peak = problem.pilot.T_f, problem.pilot.peak
-        self._reach, self._directions, self._cache = (
-            reach or Reach.of(problem.pilot),
-            directions,
-            cache,
-        )
-        self._ranges = bool(kappa_range) + bool(gamma_range)
-        kappas = list[Kappa](map(ConstantKappa, _ends_and_middle(kappa_range))) or [own.kappa]
-        gammas = _ends_and_middle(gamma_range) or [own.gamma]
-        self._family = [replace(own, kappa=k, gamma=g) for k, g in product(kappas, gammas)]
-        self._corners = np.arange(len(self._family)).reshape(len(kappas), -1)[::2, ::2].ravel()
-        self._models: dict[int, Model] = {}
-        self._with_reach = partial(Trainer, problem, directions, cache, kappa_range, gamma_range)
-        self._wider: dict[Reach, Trainer] = {}
-
-    def covering(self, exposure: Exposure) -> "Trainer":
-        """This one, unless a path lies beyond its reach. There all of its models could be wrong in
-        the same way."""
-        reach = self._reach.covering(exposure)
-        if reach == self._reach:
-            return self
-        if reach not in self._wider:
-            self._wider[reach] = self._with_reach(reach=reach)
-        return self._wider[reach]
-
-    def has_jumps(self) -> bool:
-        return bool(Network(self._terms, self._starts, DEPTHS[0].l_max).links)
-
-    def depth(self) -> Depth:
-        return max(self._depths)
-
-    def model(self, number: int, threads: int) -> Model:
-        if number not in self._models:
-            with spread_over(threads) as spread:
-                self._models[number] = self._bound(number, spread)
-        return self._models[number]
-
-    def unreduced(self, number: int, exposure: Exposure, paths: Ints) -> Floats:
-        """The gains in the eigenstates of a grade: it needs no training, but seconds a path."""
-        grade = self._grade(number, max(self._depths))
-        space = self._eigenstates(grade, map)
-        # Among eigenstates a stair costs as much as several steps, so there are fewer.
-        grade = grade._replace(direct_rise=np.sqrt(grade.direct_rise / 10))
-        return path_gains(space, self._dynamics, grade, exposure, paths)
-
-    def _grade(self, number: int, depth: Depth) -> Grade:
-        return Grade.of(number, self._dynamics.pair, depth, self._directions, self._ranges)
-
-    def _eigenstates(self, grade: Grade, spread: Spread) -> Space:
-        basis = Eigenbasis(self._dynamics, grade.states)
-        require_memory(
-            f"evolution=full with {basis.size} eigenstates and l up to {grade.l_max} "
-            "(evolution=jumps needs less)",
-            _BYTES_PER_ELEMENT * basis.size**2 * grade.l_max,
-        )
-        return Space.of_eigenstates(Network(self._terms, self._starts, grade.l_max), basis, spread)
-
-    def _bound(self, number: int, spread: Spread) -> Model:
-        grade = self._grade(number, max(self._depths))
-        arrays = self._fetch(grade, lambda: self._train(grade, spread))
-        network = Network(self._terms, self._starts, grade.l_max)
-        space = Space(network, **{name: arrays[name] for name in Space.ARRAYS})
-        directions = [Directions(*arrays[f"start{k}"]) for k in range(len(self._starts))]
-        model = Model(space, directions, self._dynamics, self._T_f, grade)
-        model.tabulate(self._peak, spread)
-        return model
-
-    def _train(self, grade: Grade, spread: Spread) -> dict[str, Array]:
-        say(f"Training the model of grade {grade.number}")
-        random, broad, narrow = np.random.default_rng(grade.number), [], []
-        for index, (dynamics, depth) in enumerate(zip(self._family, self._depths, strict=True)):
-            own = self._grade(grade.number, depth)  # each takes the steps that it needs
-            if index in self._corners:
-                courses = Courses(self._reach, _COARSE_RISE, own.radial_step)
-                # Where jumps are few, nothing damps the echo, and it would swamp all else.
-                reheated = courses.reheated(grade.number, depth.steps * echo_time(dynamics.pair))
-                broad.append((dynamics, [courses.longest(), reheated]))
-            hot, varied = (
-                Courses(self._reach, _FINE_RISE, h) for h in (own.hot_step, own.varied_step)
-            )
-            lesson = [hot.hot(k, own.hot_courses, random) for k in range(own.hot_courses)]
-            lesson += [
-                varied.varied(k, random)
-                for k in range(index, own.varied_courses, len(self._family))
-            ]
-            narrow.append((dynamics, lesson))
-        space = reduce_radially(
-            self._eigenstates(grade, spread), broad, grade.radial_states, spread
-        )
-        counts = [round(share * grade.directions) for share in self.shares_of_directions]
-        directions = find_directions(space, narrow, counts, spread)
-        arrays = {name: getattr(space, name) for name in Space.ARRAYS}
-        return arrays | {f"start{k}": np.array(one) for k, one in enumerate(directions)}
+    dynamics: Dynamics
+    start: Start
+    envelope: Envelope
+    cache: Cache
+    threads: int
+    kappa_range: Range = None
+    gamma_range: Range = None
 
     @cached_property
-    def _depths(self) -> list[Depth]:
-        """For each member of the family."""
+    def temperatures(self) -> Floats:
+        return np.geomspace(self.envelope.T_f, self.envelope.T[0], 24)
 
-        def scout() -> dict[str, Array]:
-            course = Courses(self._reach, _COARSE_RISE, LONG_STEP).longest()
-            found = scout_depths(self._terms, self._starts, self._family, course, self.depths)
-            return {"depths": np.array(found)}
+    def has_gain(self) -> bool:
+        graph = JumpGraph(self.dynamics, self.start.sector, 2 + self.start.sector.ell)
+        jumps = graph.operators(self.dynamics, self.temperatures)[len(graph.sectors) :]
+        return bool(self.start.weights.any()) and any(jump.values.any() for jump in jumps)
 
-        return [Depth(*depth) for depth in self._fetch(self.depths, scout)["depths"].tolist()]
+    def trainings(self, tolerance: float) -> list[Training]:
+        """From the coarsest truncation that holds on, all that are within the limit of cost."""
+        count = _HISTORIES * (1 + bool(self.kappa_range)) * (1 + bool(self.gamma_range))
+        runs = 1 + np.count_nonzero(self.start.weights)
+        for first, truncation in enumerate(_TRUNCATIONS):
+            # The hottest history takes about three times as many products as the mean one.
+            products = runs * next(self._trials(truncation))["products"] / 3
+            finer = [Training(one, count * 2**k) for k, one in enumerate(_TRUNCATIONS[first:])]
+            is_last = products * count * _operations(truncation.refined()) > _MOST_OPERATIONS
+            if is_last or self._holds(truncation, _SHARE_OF_TOLERANCE * tolerance):
+                break
+        return finer[:1] + [
+            one
+            for one in finer[1:]
+            if products * one.histories * _operations(one.truncation) < _MOST_OPERATIONS
+        ]
 
-    def _fetch(self, what: object, make: Callable[[], dict[str, Array]]) -> dict[str, Array]:
-        return self._cache.fetch(self._fingerprint + repr(what).encode(), make)
+    def trials(self, truncation: Truncation, tolerance: float) -> list[Arrays]:
+        """Those of a truncation, or of a coarser one if even that leaves little error."""
+        coarser = _TRUNCATIONS[: _TRUNCATIONS.index(truncation)]
+        enough = (one for one in coarser if self._holds(one, tolerance / 4))
+        return list(self._trials(next(enough, truncation)))
+
+    def projection(self, training: Training) -> Projection:
+        return Projection(**self._fetch(self._train, *training))
+
+    def _holds(self, truncation: Truncation, share: float) -> bool:
+        return all(trial["shares"].max() <= share for trial in self._trials(truncation))
+
+    def _trials(self, truncation: Truncation) -> Iterator[Arrays]:
+        return (self._fetch(self._try, truncation, path) for path in range(_TRIALS))
+
+    def _fetch(
+        self, make: Callable[[BlockEquation, int], Arrays], truncation: Truncation, number: int
+    ) -> Arrays:
+        def made() -> Arrays:
+            return make(self._equation(truncation), number)
+
+        key = self._key + repr((make.__name__, truncation, number)).encode()
+        if key not in self._fetched:  # a cache that is off remembers only a few
+            self._fetched[key] = self.cache.fetch(key, made)
+        return self._fetched[key]
+
+    def _try(self, equation: BlockEquation, path: int) -> Arrays:
+        return truncation_error(equation, self._family[0], self.envelope.histories(_TRIALS), path)
+
+    def _train(self, equation: BlockEquation, count: int) -> Arrays:
+        _, states, l_max, _ = equation.basis.truncation
+        what = f"the model of the start with l = {self.start.sector.ell}"
+        require_memory(f"training {what}", _BYTES_PER_HISTORY * count * equation.length)
+        say(f"Training {what}: {states} states, l up to {l_max}, {count} histories")
+        histories, family = self.envelope.histories(count), self._family
+
+        def along(path: int) -> Snapshots:
+            return snapshots(equation, family[path % len(family)], histories, path)
+
+        most = min(_DIRECTIONS_PER_HISTORY * count, _MOST_DIRECTIONS)
+        basis = reduced_basis(in_threads(along, range(count), self.threads), most)
+        return project(equation, basis, family, self.temperatures)._asdict()
 
     @cached_property
-    def _temperatures(self) -> Array:
-        """All at which the training asks for an operator."""
-        return np.concatenate([self._reach.temperatures(r) for r in (_COARSE_RISE, _FINE_RISE)])
+    def _family(self) -> list[Dynamics]:
+        """The ends and the middle of each range, from the largest kappa and gamma on."""
+        own = self.dynamics
+        kappas = list[Kappa](map(ConstantKappa, _spread(self.kappa_range))) or [own.kappa]
+        gammas = [*_spread(self.gamma_range)] or [own.gamma]
+        return [replace(own, kappa=k, gamma=g) for k, g in product(kappas, gammas)]
 
     @cached_property
-    def _terms(self) -> Terms:
-        return Terms([*self._family, self._dynamics], self._temperatures)
+    def _key(self) -> bytes:
+        numbers = fingerprint(self._family, self.start, self.temperatures)
+        return numbers + repr(self.envelope).encode()
 
     @cached_property
-    def _fingerprint(self) -> bytes:
-        own = fingerprint(self._terms, self._family, self._starts, self._temperatures)
-        return own + repr(self._reach).encode()
+    def _equation(self) -> Callable[[Truncation], BlockEquation]:
+        return lru_cache(1)(lambda one: BlockEquation(RadialBasis(self.dynamics, one), self.start))
+
+    @cached_property
+    def _fetched(self) -> dict[bytes, Arrays]:
+        return {}
 
 
-def _ends_and_middle(ends: Sequence[float] | None) -> list[float]:
-    return np.linspace(ends[0], ends[1], 3).tolist() if ends else []
+def in_threads(function: Callable[[Any], Any], tasks: Iterable[Any], threads: int) -> list[Any]:
+    pool = ThreadPoolExecutor(threads)
+    try:
+        # The context says where warnings and news go.
+        futures = [pool.submit(copy_context().run, function, task) for task in tasks]
+        return [future.result() for future in futures]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _spread(ends: Range) -> list[float]:
+    return [ends[1], ends[0], (ends[0] + ends[1]) / 2] if ends else []
+
+
+def _operations(truncation: Truncation) -> float:
+    """Of one product with the generator."""
+    return 40.0 * sum(truncation.size(ell) ** 3 for ell in range(truncation.l_max + 1))

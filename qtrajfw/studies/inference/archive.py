@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from qtrajfw.config.request import Ends
+from qtrajfw.config.sweeps import shared_ends
 from qtrajfw.errors import InputError, collected_warnings, say, warn
 from qtrajfw.files.cache import Arrays, Cache
 from qtrajfw.geometry.glauber import Collision
@@ -18,6 +20,7 @@ from qtrajfw.pipeline.duration import Forecast
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.progress import progress
+from qtrajfw.record.earlier import revised
 from qtrajfw.record.record import MEDIUM_COLLISION
 from qtrajfw.studies.inference.nodes import Node, NodeEvolver
 from qtrajfw.studies.inference.question import Question
@@ -66,7 +69,8 @@ class Archive:
         self._workers = self._evolver.setups[0].evolving(workers)
         self.setups = self._evolver.setups
         self._numbers = [
-            probed(_PROBED, one.problem, None) | {"propagator": one.provenance["propagator"]}
+            probed({*_PROBED, *one.settings.objects & {"gamma"}}, one.problem, None)
+            | {"propagator": one.provenance["propagator"]}
             for one in self.setups
         ]
 
@@ -90,6 +94,8 @@ class Archive:
             say(f"Reusing: {reused} of {len(nodes)} nodes are in the cache")
         if not pending:
             return
+        if any(node.kind == "rough" for node in pending):
+            self._evolver.prepare_shared_work()
         forecast = Forecast()
         with progress(f"Evolving {len(pending)} nodes", len(pending)) as advance:
             for done, (node, arrays) in enumerate(self._workers.map(self._evolver, pending), 1):
@@ -119,6 +125,7 @@ def _key_of(question: Question) -> bytes:
     """Feed-down is applied afterwards, and the rest that is left out is in a plan."""
     request = question.request
     physics = request.config.physics(request.settings().propagator_name)
+    physics |= revised(request.settings().evolution.revision)
     physics = {
         key: value
         for key, value in physics.items()
@@ -131,7 +138,7 @@ def _key_of(question: Question) -> bytes:
 def _evolver_of(question: Question, plan: Plan, workers: Workers) -> NodeEvolver:
     """Its setups are made where the medium acts longest, so that their checks hold everywhere."""
     settings = question.request.settings()
-    fixed = {"kappa_power": settings.kappa_power, "gamma": settings.dynamics.gamma}
+    fixed = {"kappa_power": settings.kappa_power}
     extremes = {"T_f": settings.conditions.T_f, "tau_med": settings.conditions.tau_med}
     for name, end in (("T_f", 0), ("tau_med", 0), ("medium.T_scale", 1), ("kappa", 0)):
         if name in plan.ranges:
@@ -149,4 +156,14 @@ def _evolver_of(question: Question, plan: Plan, workers: Workers) -> NodeEvolver
             raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
     if len(setups) > 1 and not all(setup.provenance[MEDIUM_COLLISION] for setup in setups):
         raise InputError("this medium does not say which collision it is of: choose only that one")
-    return NodeEvolver(setups, {"medium.T_scale": 1.0} | fixed | extremes)
+    rough = request.shared_over(*_shared_ends(question, plan)).option("evolution").rough()
+    return NodeEvolver(setups, {"medium.T_scale": 1.0} | fixed | extremes, rough)
+
+
+def _shared_ends(question: Question, plan: Plan) -> tuple[Ends, Ends]:
+    """A free kappa stays near its ends at most temperatures, whatever its power."""
+    ranges, settings = plan.ranges, question.request.settings()
+    own = question.request.changed({"kappa_power": 0.0}).settings().dynamics.kappa
+    powers = [] if "kappa" in ranges else ranges.get("kappa_power", [])
+    kappas, gammas = ranges.get("kappa", [own]), ranges.get("gamma", [])
+    return shared_ends(kappas, gammas, powers, [settings.gamma_power])

@@ -113,7 +113,7 @@ def _write_paths(target: Path, record: Record, metadata: Floats) -> None:
 def _settings_of_paths(record: Record) -> Settings:
     """The stored settings, with plain ones in the place of those that the paths do not need."""
     plain = {"executor": "local", "tracking": "none", "feeddown": "none", "kappa": "central"}
-    plain |= {"order": "nlo", "initial": "gaussian", "propagator": "spectral"}
+    plain |= {"gamma": "0", "order": "nlo", "initial": "gaussian", "propagator": "spectral"}
     request = Request.of_stored(record.config, Changes.of(plain))
     stored, now = stored_physics(record.provenance), request.config.physics("")
     if changes := differences(

@@ -110,7 +110,7 @@ def with_noise(sets, values, random):
 def test_the_intervals_cover_the_truth_as_often_as_they_should(posterior):
     random, sets = np.random.default_rng(0), fitted_sets(posterior)
     truths = from_unit_cube(posterior.priors, random.random((PSEUDO_SETS, len(posterior.priors))))
-    # At a large kappa with gamma near 0, a direct run can take half an hour.
+    # At a large kappa with gamma near 0, a direct run takes several minutes.
     truths = truths[np.argsort(truths[:, list(posterior.priors).index("gamma")] > -1, stable=True)]
     emulated = posterior.emulator.only(sum(len(one.points) for one in sets))(truths)
     values = emulated.value.copy()

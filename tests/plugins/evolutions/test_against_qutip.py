@@ -1,5 +1,6 @@
 """A lattice so small that QuTiP can hold the whole density matrix."""
 
+from dataclasses import dataclass
 from functools import reduce
 from operator import add
 
@@ -8,10 +9,13 @@ import pytest
 import qutip
 
 from qtrajfw import api
+from qtrajfw_evolutions.basis import RadialBasis, Truncation
 from qtrajfw_evolutions.blocks import BlockEquation
-from qtrajfw_evolutions.density import as_hermitian, as_real
+from qtrajfw_evolutions.generator import as_hermitian, scale_of
 from qtrajfw_evolutions.jumps.plain import plain_trajectories
 from qtrajfw_evolutions.jumps.streams import derive
+from qtrajfw_evolutions.krylov import Krylov
+from qtrajfw_evolutions.steps import Steps
 from support import dense, dynamics_of
 
 T, END, L_MAX, POINTS = 0.3, 1.5, 6, 14
@@ -44,7 +48,24 @@ def populations(dynamics, blocks):
     return np.einsum("si,sij,sj->s", states, blocks[api.STATE_ELLS], states).real
 
 
+@dataclass(frozen=True)
+class ComplexJumps(type(api.create("order", "lo"))):
+    """C = sqrt(rate) (r + i / 2), whose width is rate (r^2 + 1 / 4)."""
+
+    def channels(self, pair, bath, color, ell):
+        lattice = pair.lattice
+        return [
+            one._replace(
+                jump=one.jump + 0.5j * root * lattice.one,
+                width=one.width + root**2 / 4 * lattice.one,
+            )
+            for one in super().channels(pair, bath, color, ell)
+            for root in one.jump.terms.values()
+        ]
+
+
 def case(order, color):
+    order = ComplexJumps() if order == "complex" else order
     dynamics = dynamics_of(order, POINTS, 5.0, 0.005, kappa=3.0, gamma=-1.0)
     u = dynamics.pair.coulomb_states()[0]
     start = api.Start(api.Sector(color, 0), u, np.ones(5))
@@ -52,8 +73,8 @@ def case(order, color):
 
 
 @pytest.mark.parametrize("color", api.Color)
-@pytest.mark.parametrize("order", ["lo", "nlo"])
-def test_both_evolutions_agree_with_mesolve(order, color):
+@pytest.mark.parametrize("order", ["lo", "nlo", "complex"])
+def test_the_evolutions_agree_with_mesolve(order, color):
     dynamics, start, blocks = case(order, color)
     problem, exact = api.Problem(dynamics, [start], EXPOSURE, 2), populations(dynamics, blocks)
 
@@ -67,6 +88,8 @@ def test_both_evolutions_agree_with_mesolve(order, color):
 
     tally = solve("lindblad", "cpu", l_max=L_MAX)
     np.testing.assert_allclose((tally.no_jumps + tally.gain)[0], exact, rtol=1e-3, atol=1e-6)
+    tally = solve("full", "cpu")
+    np.testing.assert_allclose((tally.no_jumps + tally.gain)[0], exact, rtol=5e-3, atol=1e-5)
     for propagator, count in (("spectral", 2000), ("cpu", 300)):
         tally = solve("jumps", propagator, trajectories=count)
         mean = tally.sample_sum[0] / count
@@ -87,19 +110,34 @@ def test_plain_trajectories_agree_with_mesolve():
     assert (np.abs(seen.mean(axis=0) - exact) < 4 * spread / np.sqrt(len(seen))).all()
 
 
-def final_blocks(order, points):
+def test_the_adjoint_gives_the_same_result_backward():
+    dynamics = dynamics_of(ComplexJumps(), 192, 30.0, kappa=3.0, gamma=0.5)
+    start = api.create("initial", "gaussian").starts(dynamics.pair)[1]
+    equation = BlockEquation(RadialBasis(dynamics, Truncation()), start)
+    cooling = api.Exposure(api.Histories.of(([0.3, 1.5], [0.4, 0.2])), 0.19, 0)
+    steps, krylov = Steps.along(cooling, 0, 1.0), Krylov(equation.length, 1e-5)
+    x, projector = equation.entering(steps.times[0]), equation.projectors()[4]
+    *_, (forward,) = equation.evolve(dynamics, steps, [x], krylov)
+    *_, (backward,) = equation.evolve(dynamics, steps, [projector], krylov, adjoint=True)
+    assert backward @ x == pytest.approx(projector @ forward, rel=1e-3, abs=0)
+    assert start.weights[4] * (backward @ x) > 0.001
+
+
+def trace_and_lowest_eigenvalue(order, points):
     dynamics = dynamics_of(order, points, 6.0, kappa=3.0, gamma=-1.0)
-    equation, r = BlockEquation(dynamics, points, L_MAX), dynamics.pair.lattice.radii
-    u = r * np.exp(-r * r)
-    wave = equation.basis.encode(u[None] / np.linalg.norm(u), SECTORS[0])[0]
-    rho = np.zeros((len(SECTORS), points, points))
-    rho[0] = as_real(np.outer(wave, wave.conj()))
-    return as_hermitian(reduce(equation.advance, equation.steps(EXPOSURE, 0, 0.03), rho))
+    u = (r := dynamics.pair.lattice.radii) * np.exp(-r * r)
+    start = api.Start(SECTORS[0], u / np.linalg.norm(u), np.ones(5))
+    equation = BlockEquation(RadialBasis(dynamics, Truncation(states=200, l_max=L_MAX)), start)
+    steps, krylov = Steps.along(EXPOSURE, 0, 1.0), Krylov(equation.length, 1e-6)
+    *_, (x,) = equation.evolve(dynamics, steps, [equation.entering(0)], krylov)
+    blocks = zip(equation.graph.sectors, equation.blocks(x), strict=True)
+    rho = np.array([scale_of(sector) * as_hermitian(block) for sector, block in blocks])
+    return np.trace(rho, axis1=1, axis2=2).sum().real, np.linalg.eigvalsh(rho).min()
 
 
 def test_the_trace_is_kept_up_to_the_lattice_error_and_the_matrix_stays_positive():
-    blocks = [final_blocks(*one) for one in (("lo", 23), ("nlo", 23), ("nlo", 47))]
-    lo, coarse, fine = (abs(np.trace(rho, axis1=1, axis2=2).sum() - 1) for rho in blocks)
-    assert lo < 1e-6
+    found = [trace_and_lowest_eigenvalue(*one) for one in (("lo", 23), ("nlo", 23), ("nlo", 47))]
+    lo, coarse, fine = (abs(trace - 1) for trace, _ in found)
+    assert lo < 1e-5  # in single precision
     assert fine < coarse / 4 and fine < 1e-3  # at least as fast as the spacing squared
-    assert min(np.linalg.eigvalsh(rho).min() for rho in blocks) > -1e-12
+    assert min(lowest for _, lowest in found) > -1e-5

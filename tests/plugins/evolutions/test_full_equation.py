@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from qtrajfw import api
-from support import SMALL_LATTICE, column, reference, rows_of, run, states_of
+from support import SMALL_LATTICE, column, reference, references_with_jumps, rows_of, run, states_of
 
 ROWS = [
     pytest.param(row, id=str(n), marks=[pytest.mark.slow] * (n < 3))
@@ -20,11 +20,21 @@ def survival(*overrides, **options):
     return column(rows), column(rows, "error")
 
 
-@pytest.mark.parametrize("row", ROWS)
+@pytest.mark.parametrize(
+    "row",
+    [
+        pytest.param(row, id=str(n), marks=[pytest.mark.slow] * (n not in (3, 5)))
+        for n, row in enumerate(references_with_jumps())
+    ],
+)
 def test_lindblad_meets_the_reference(row):
-    value, error = survival(row["overrides"], "evolution=lindblad executor.workers=2")
-    np.testing.assert_allclose(value, states_of(row), rtol=float(row["tolerance"]))
-    assert ((error > 0) & (error < 0.03 * value)).all()
+    result = run(
+        row["overrides"], "evolution=lindblad evolution.tolerance=0.005 executor.workers=2"
+    )
+    value, error = result.survival[0], result.truncation[0]
+    print(row["overrides"], (value / states_of(row) - 1).round(4), (error / value).round(4))
+    assert (np.abs(value / states_of(row) - 1) < row["tolerance"]).all()
+    assert ((error > 0) & (error < 0.005 * value + 1e-6)).all()
 
 
 @pytest.mark.parametrize("propagator", ["spectral", pytest.param("cpu", marks=pytest.mark.slow)])

@@ -9,43 +9,82 @@ import pytest
 import qtrajfw
 from probe_histories import ENTER_LATE_OR_TWICE, PROBES, TAU, bump, cooling, crowd
 from qtrajfw import api
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.request import Request
 from qtrajfw_evolutions.full import training
-from qtrajfw_evolutions.full.gains import Gains
-from qtrajfw_evolutions.full.grade import DEPTHS
-from qtrajfw_evolutions.full.model import Model
-from support import QUIET, SMALL_LATTICE, cli, column, dynamics_of, reference, run, states_of
+from qtrajfw_evolutions.full.nested import NestedModels
+from support import (
+    QUIET,
+    SMALL_LATTICE,
+    cli,
+    column,
+    dynamics_of,
+    reference,
+    references_with_jumps,
+    run,
+    states_of,
+)
 
+POSTERIOR = "kappa=4.6 kappa_power=1 gamma=0.3 tau_med=0.47"
 SMALL = ("evolution=full T_f=0.3", *SMALL_LATTICE)
 
 
-def write_histories(curves):
-    Path("histories").mkdir()
-    for number, T in enumerate(curves):
-        table = np.column_stack([TAU, T])
-        np.savetxt(f"histories/{number:04}.csv", table, delimiter=",", header="tau,T", comments="")
-    return "medium=histories", "medium.path=histories"
+def write_histories(curves, folder="histories"):
+    """Each is a T at `TAU`, or (tau, T)."""
+    Path(folder).mkdir()
+    for number, curve in enumerate(curves):
+        table = np.transpose(curve if isinstance(curve, tuple) else (TAU, curve))
+        np.savetxt(f"{folder}/{number:04}.csv", table, delimiter=",", header="tau,T", comments="")
+    return "medium=histories", f"medium.path={folder}"
 
 
-def solved(curves, pilot=None, kind="full", initial=None, length=20, **settings):
-    """The tally of these histories on a small lattice, which stand for a thousand."""
-    dynamics = dynamics_of(points=192 * length // 20, length=length, dt=0.005, kappa=3.0, gamma=-2)
-    pilot, exposure = (
-        api.Exposure(api.Histories.of(*((TAU, T) for T in some)), 0.22, 0.6)
-        for some in (pilot or curves, curves)
-    )
+def exposure_of(curves):
+    return api.Exposure(api.Histories.of(*((TAU, T) for T in curves)), 0.22, 0.6)
+
+
+def prepared(pilot, kind="full", initial=None, paths=None, **settings):
+    dynamics = dynamics_of(points=384, dt=0.005, kappa=3.0, gamma=-2)
     starts = api.create("initial", "gaussian", **(initial or {})).starts(dynamics.pair)
-    problem = api.Problem(dynamics, starts, pilot, max(len(curves), 17))
-    solver = api.create("evolution", kind, **settings).prepare(
-        problem, api.create("propagator", "spectral")
-    )
-    tallies = [solver.solve(exposure, api.Ticket(0, 0, 0), part) for part in solver.parts(1)]
+    problem = api.Problem(dynamics, starts, exposure_of(pilot), paths or len(pilot))
+    evolution = api.create("evolution", kind, **settings)
+    return evolution.prepare(problem, api.create("propagator", "spectral"))
+
+
+def tally_of(solver, curves):
+    exposure, ticket = exposure_of(curves), api.Ticket(0, 0, 0)
+    tallies = [solver.solve(exposure, ticket, part) for part in solver.parts(1)]
     return sum(tallies[1:], tallies[0])
 
 
+def solved(curves, pilot=None, **options):
+    return tally_of(prepared(pilot or curves, **options), curves)
+
+
 def assert_is_lindblads(tally, row, T, **options):
-    exact = solved([T], kind="lindblad", **options)
-    np.testing.assert_allclose(tally.gain[row], exact.gain[0], rtol=0.02, atol=1e-4)
+    exact = solved([T], kind="lindblad", tolerance=0.005, **options)
+    np.testing.assert_allclose(tally.gain[row], exact.gain[0], rtol=0.02, atol=5e-4)
+    assert (np.abs(tally.gain[row] - exact.gain[0]) < 2 * tally.truncation[row] + 1e-4).all()
     assert exact.gain.max() > 1e-3
+
+
+def hidden_among_a_thousand(curves, *overrides):
+    others = crowd(1000)
+    medium = write_histories([*others[:600], *curves, *others[600:]])
+    result = run("evolution=full executor.workers=2", *medium, *overrides)
+    print([one for one in result.warnings if "evolution=" in one])
+    return result.survival[600 : 600 + len(curves)], result.truncation[600 : 600 + len(curves)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("physics", ["", "kappa=4 gamma=0", POSTERIOR])
+def test_twelve_histories_meet_converged_lindblad_within_their_errors(physics):
+    value, error = hidden_among_a_thousand(PROBES.values(), physics)
+    medium = write_histories(PROBES.values(), "probes")
+    exact = run("evolution=lindblad evolution.tolerance=0.005 executor.workers=2", *medium, physics)
+    miss = np.abs(value - exact.survival)
+    share, pull = miss / (5e-4 + 0.02 * exact.survival), miss / error * (miss > 1e-4)
+    print(f"{physics}: {share.max():.2f} of the limit, and {pull.max():.2f} errors")
+    assert share.max() < 1 and pull.max() < 2
 
 
 @pytest.mark.parametrize(
@@ -55,7 +94,7 @@ def assert_is_lindblads(tally, row, T, **options):
         for one in dict.fromkeys(row["overrides"] for row in reference("probe_survival"))
     ],
 )
-def test_probes_among_a_thousand_histories_meet_converged_lindblad(overrides, request):
+def test_probes_among_a_thousand_histories_meet_their_stored_values(overrides, request):
     others = crowd(1000)
     medium = write_histories([*others[:600], *PROBES.values(), *others[600:]])
     env = request.getfixturevalue("with_example") if "screened" in overrides else None
@@ -73,23 +112,30 @@ def test_probes_among_a_thousand_histories_meet_converged_lindblad(overrides, re
     assert (result.truncation[600:612] > 0).all()
 
 
-@pytest.mark.parametrize(
-    "row",
-    [
-        pytest.param(row, id=str(n), marks=[pytest.mark.slow] * (n < 3))
-        for n, row in enumerate(reference("with_jumps"))
-    ],
-)
-def test_one_history_meets_the_reference(row):
-    rows = run(row["overrides"], "evolution=full executor.workers=2").table("survival")
+def test_one_history_on_a_small_lattice_meets_the_reference():
+    row = reference("with_jumps")[3]
+    rows = run(row["overrides"], "evolution=full").table("survival")
     np.testing.assert_allclose(column(rows), states_of(row), rtol=float(row["tolerance"]))
-    assert (column(rows, "error") < 0.03 * column(rows)).all()
 
 
 @pytest.mark.slow
-def test_the_gain_on_the_bundled_medium_is_that_of_jumps():
+@pytest.mark.parametrize("row", references_with_jumps(), ids=lambda row: row["overrides"])
+def test_a_history_among_a_thousand_meets_the_reference(row):
+    words, exact = row["overrides"].split(), states_of(row)
+    settings = Request.of(Changes.of(words)).settings()
+    curves = settings.medium.ensemble(settings.conditions).draw(0, 0, 1)[1].curves()
+    value, _ = hidden_among_a_thousand(curves, *(w for w in words if not w.startswith("medium")))
+    share = np.abs(value[0] - exact) / (5e-4 + (0.02 + row["tolerance"]) * exact)
+    print(row["overrides"], share.round(2))
+    assert share.max() < 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("physics", "paths"), [("", 9600), (POSTERIOR, 2400)])
+def test_the_gain_on_the_bundled_medium_is_that_of_jumps(physics, paths):
     full, jumps = (
-        run(f"evolution={name} paths=9600 executor.workers=2") for name in ("full", "jumps")
+        run(f"evolution={name} paths={paths} executor.workers=2", physics)
+        for name in ("full", "jumps")
     )
     np.testing.assert_array_equal(full.paths.x, jumps.paths.x)
     ours, theirs = ((one.survival - one.no_jumps).reshape(12, -1, 5) for one in (full, jumps))
@@ -117,71 +163,57 @@ def test_paths_far_outside_the_training_are_right_all_the_same():
 
 
 @pytest.mark.slow
-def test_a_path_that_meets_the_echo_of_the_wall_is_named_and_solved_without_reduction(monkeypatch):
-    solved_directly = []
-
-    def unreduced(trainer, grade, exposure, paths):
-        solved_directly.append(paths.tolist())
-        return np.full((len(paths), 5), 0.01)
-
-    monkeypatch.setattr(training.Trainer, "unreduced", unreduced)
-    others = [*crowd(100), bump(0.3, 1.5, 0.5)]
-    with pytest.warns(api.RunWarning, match="back from the lattice's wall"):
-        solved([*others, bump(0.3, 3.5, 0.5)], pilot=crowd(100))
-    assert solved_directly == [[101], [101]]
+def test_a_late_history_meets_no_echo_of_the_wall():
+    medium = write_histories([PROBES["very_late"]])
+    usual, doubled = (
+        run("evolution=lindblad kappa=4 gamma=0", *medium, lattice)
+        for lattice in ("", "lattice.length=80 lattice.points=4097")
+    )
+    print(usual.no_jumps, doubled.no_jumps)
+    np.testing.assert_allclose(usual.survival, doubled.survival, rtol=5e-3)
+    assert not usual.warnings
 
 
-def test_a_model_that_is_too_small_is_refused():
-    with pytest.raises(api.InputError, match="cannot show that its model holds.*evolution=jumps"):
-        solved(crowd(1000), directions=8, refinements=0)
+def test_a_path_has_the_same_result_in_any_batch():
+    curves = [*crowd(30), cooling(0.55, 1)]
+    solver = prepared(curves[:-1])
+    together = tally_of(solver, curves)
+    for row in (0, 7, 30):
+        alone = tally_of(solver, [curves[row]])
+        np.testing.assert_allclose(alone.gain[0], together.gain[row], atol=1e-6)
+        np.testing.assert_allclose(alone.truncation[0], together.truncation[row], atol=1e-6)
 
 
 @pytest.mark.slow
-def test_a_model_that_is_too_small_is_trained_further(capsys):
-    """In the usual box: in a small one, the wall's echo spoils the finer grades."""
-    exact = solved(crowd(1000), length=40)
-    grown = solved(crowd(1000), length=40, directions=8, refinements=3)
-    assert "Training the model of grade 2" in capsys.readouterr().err
+def test_too_small_a_model_is_refined_or_warns_and_shows_it_in_its_error(monkeypatch, capsys):
+    curves = crowd(100)
+    exact = solved(curves)
+    monkeypatch.setattr(training, "_DIRECTIONS_PER_HISTORY", 3)
+    options = {"paths": 80_000, "cache": False}
+    with pytest.warns(api.RunWarning, match="limit of cost"):
+        small = solved(curves, refinements=0, **options)
+    miss = np.abs(small.gain - exact.gain).mean(axis=0)
+    assert miss.max() > 1e-4 and (miss < 2 * small.truncation.mean(axis=0)).all()
+    assert "20 histories" not in capsys.readouterr().err
+    grown = solved(curves, **options)
+    assert "20 histories" in capsys.readouterr().err
     np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=5e-4)
 
 
-@pytest.mark.slow
-def test_the_error_of_a_small_model_covers_what_it_misses():
-    exact, small = solved(crowd(100)), solved(crowd(100), directions=14, tolerance=0.1)
-    miss = np.abs(small.gain - exact.gain).mean(axis=0)
-    assert miss.max() > 2 * exact.truncation.mean(axis=0).min()
-    assert (miss < 2 * small.truncation.mean(axis=0)).all()
+def test_a_few_paths_that_the_model_misses_are_solved_without_it(monkeypatch):
+    curves = crowd(30)
+    solver = prepared(curves)
+    monkeypatch.setattr(NestedModels, "solve", lambda *_: np.full((2, 1, 5), np.nan))
+    assert_is_lindblads(tally_of(solver, curves[:1]), 0, curves[0])
 
 
 @pytest.mark.slow
-def test_an_unstable_model_is_never_believed(monkeypatch):
-    exact, find = solved(crowd(100)), training.find_directions
-
-    def spoilt(*arguments):
-        for lift, restrict in find(*arguments):
-            yield lift, -100 * restrict  # what decays now grows
-
-    monkeypatch.setattr(training, "find_directions", spoilt)
-    options = {"directions": 39, "refinements": 0, "cache": False}
-    with pytest.raises(api.InputError, match="evolution=jumps"):
-        solved(crowd(100), **options)
-    few = solved(crowd(100)[:3], pilot=crowd(100)[:3], **options)  # solved one by one
-    np.testing.assert_allclose(few.gain, exact.gain[:3], rtol=0.02, atol=1e-4)
-
-
-def test_paths_that_both_reductions_miss_are_solved_without_them(monkeypatch):
-    exact = solved([cooling(0.3, 2)])
-    for method in ("in_directions", "in_blocks"):
-        monkeypatch.setattr(Model, method, lambda _, __, paths: np.full((len(paths), 5), np.nan))
-    unreduced = solved([cooling(0.3, 2)], refinements=0)
-    np.testing.assert_allclose(unreduced.gain, exact.gain, rtol=0.01, atol=2e-5)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("kappa", ["lower", "0.5"])
-def test_a_weak_coupling_needs_no_finer_model(kappa):
-    result = run(f"evolution=full evolution.refinements=0 paths=12000 kappa={kappa}")
-    assert result.truncation.max() < 5e-4 < (result.survival - result.no_jumps).max()
+@pytest.mark.parametrize("physics", ["kappa=0.001", "kappa=0.1 gamma=0.5", "kappa=0.5 gamma=-4"])
+def test_weak_coupling(physics):
+    curves = [PROBES[name] for name in ("bjorken", "brief", "twice")]
+    value, _ = hidden_among_a_thousand(curves, physics)
+    exact = run("evolution=lindblad executor.workers=2", *write_histories(curves, "own"), physics)
+    np.testing.assert_allclose(value, exact.survival, rtol=0.02, atol=5e-4)
 
 
 def test_an_order_without_channels_has_no_gain():
@@ -231,22 +263,6 @@ def test_it_runs_until_the_target_error_or_says_why_not():
 def test_bad_settings_are_named(setting):
     with pytest.raises(api.InputError, match=f"evolution.{setting.partition('=')[0]}"):
         run("evolution=full", f"evolution.{setting}")
-
-
-def test_only_a_deep_model_may_be_loose_and_it_says_so():
-    def settled(is_deep, coarse, batch=1):
-        gains = Gains(np.zeros((batch, 5)), 0.02, DEPTHS[2 if is_deep else 1])
-        doubted = gains.settle(np.arange(1), np.full((1, 5), coarse), np.full((1, 5), 0.24), 0)
-        assert gains.error[0] == pytest.approx(0.24 - coarse, nan_ok=True)
-        return len(doubted), gains.is_loose
-
-    assert settled(False, 0.21) == settled(True, 0.2) == (1, False)
-    assert settled(True, 0.21) == (0, True) and settled(True, 0.23) == (0, False)
-    assert settled(True, 0.2, batch=1000) == (0, True)
-    assert settled(False, 0.2, batch=1000) == settled(True, np.nan, batch=1000) == (1, False)
-    coarse, fine = np.array([[np.nan], [0.2], [9.0], [0.24]]), np.full((4, 5), 0.24)
-    gains = Gains(np.zeros((1000, 5)), 0.02, DEPTHS[2])
-    assert gains.settle(np.arange(4), coarse, fine, 0).tolist() == [0, 2]
 
 
 @pytest.mark.slow

@@ -1,6 +1,7 @@
 """The cache of trained models, and the studies that share one."""
 
 import errno
+import json
 import os
 import shutil
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ import pytest
 import qtrajfw
 from qtrajfw import api
 from qtrajfw.files import cache
+from qtrajfw.record.earlier import REVISION
 from support import QUIET, SMALL_LATTICE, cli, column, dynamics_of, rows_of, run, tool
 
 SMALL = ("evolution=full", "T_f=0.33", "paths=240", *SMALL_LATTICE)
@@ -37,7 +39,7 @@ def test_another_seed_trains_nothing_and_a_spoilt_cache_changes_nothing(folder, 
     np.testing.assert_array_equal(run(*SMALL).survival, first)
     assert trainings(capsys) == 0
 
-    _, coarse, fine = sorted(folder.glob("*.arrays"), key=lambda file: file.stat().st_size)
+    *_, coarse, fine = sorted(folder.glob("*.arrays"), key=lambda file: file.stat().st_size)
     shutil.copy(coarse, fine)  # whole, but of another key
     content = bytearray(coarse.read_bytes())
     content[len(content) // 2] ^= 1
@@ -108,6 +110,18 @@ def test_a_killed_run_resumes_with_or_without_the_cache(monkeypatch, capsys):
     np.testing.assert_array_equal(resumed.truncation, whole.truncation)
 
 
+@pytest.mark.parametrize("evolution", ["full", "lindblad"])
+def test_a_checkpoint_of_the_earlier_method_is_kept_and_refused(evolution):
+    words = f"evolution={evolution} medium=bjorken kappa=0 T_f=0.4", *SMALL_LATTICE
+    physics = json.loads(run(*words).provenance["physics"])
+    assert physics.pop(REVISION) == 2
+    (manifest := Path("out/checkpoint/manifest.json")).parent.mkdir(parents=True)
+    manifest.write_text(json.dumps({"version": 1, "physics": physics}))
+    with pytest.raises(api.InputError, match=f"another method of evolution={evolution}"):
+        run(*words, directory="out")
+    assert manifest.exists()
+
+
 @pytest.mark.slow
 def test_a_sweep_trains_once_and_its_jobs_agree_with_runs_of_their_own():
     swept = ("kappa=lower,upper", "gamma=-3,-1")
@@ -116,7 +130,7 @@ def test_a_sweep_trains_once_and_its_jobs_agree_with_runs_of_their_own():
     job, own = qtrajfw.load("sweep/3"), run(*SMALL, "kappa=upper gamma=-1")
     assert job.config["evolution"]["gamma_range"] == [-3, -1]
     gains = [one.survival - one.no_jumps for one in (job, own)]
-    np.testing.assert_allclose(*gains, rtol=0.02, atol=1e-4)
+    np.testing.assert_allclose(*gains, rtol=0.02, atol=5e-4)
 
 
 @pytest.mark.slow

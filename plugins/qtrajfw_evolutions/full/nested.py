@@ -1,0 +1,77 @@
+"""Evolves paths in ever more directions of one projection, until their errors are accepted."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from qtrajfw.api import STATES, Dynamics, Exposure, Floats, Ints
+from qtrajfw_evolutions.full.estimate import is_accepted, reduction_error, scale
+from qtrajfw_evolutions.full.model import PACE, ReducedModel
+from qtrajfw_evolutions.full.projection import Projection
+from qtrajfw_evolutions.graph import JumpGraph
+
+_GROWTH = 1.5
+
+
+class NestedModels:
+    """The leading parts of a projection, from about so many `directions` to all of them. `trials`
+    have the truncation error of its unreduced model."""
+
+    def __init__(
+        self,
+        projection: Projection,
+        trials: Sequence[Mapping[str, Floats]],
+        graph: JumpGraph,
+        dynamics: Dynamics,
+        T_f: float,
+        directions: int,
+    ) -> None:
+        self._projection, self._trials = projection, trials
+        self._graph, self._dynamics = graph, dynamics
+        whole = len(projection.entry)
+        count = max(round(np.log(whole / directions) / np.log(_GROWTH)), 2)
+        sizes = np.ceil(whole / _GROWTH ** np.arange(count, -1, -1)).astype(int).tolist()
+        self._models = [ReducedModel(projection, self._weights, T_f, size) for size in sizes]
+        self._known: dict[bytes, Floats] = {}
+
+    def holds(self, tolerance: float) -> bool:
+        """Whether the truncation leaves room for a result within the tolerance."""
+        return all(trial["shares"].max() < tolerance for trial in self._trials)
+
+    def solve(
+        self, exposure: Exposure, paths: Ints, no_jumps: Floats, tolerance: float
+    ) -> tuple[Floats, Floats]:
+        """The gains and their errors, as arrays [path, state]."""
+        (gain, error), rows = np.zeros((2, len(paths), len(STATES))), np.arange(len(paths))
+        truncation, gains = self._truncation(exposure, paths), list[Floats]()
+        for finest in range(3, len(self._models) + 1):
+            own = paths[rows]
+            plan = PACE.plan(exposure, own, entry := exposure.first[own], exposure.last[own])
+            gains += [model.gains(plan, entry) for model in self._models[len(gains) : finest]]
+            gain[rows], error[rows] = gains[-1], reduction_error(gains[-3:])
+            left_out = truncation[rows] * scale(no_jumps[own], gain[rows])
+            error[rows] += left_out
+            is_left = ~is_accepted(no_jumps[own], gain[rows], error[rows], tolerance)
+            # More directions are no cure for the truncation.
+            is_capped = (truncation[rows] > tolerance).any(axis=1)
+            is_left &= ~is_capped | (error[rows].max(axis=1) > 1.5 * left_out.max(axis=1))
+            rows, gains = rows[is_left], [one[is_left] for one in gains]
+            if not len(rows):
+                break
+        return gain, error
+
+    def _truncation(self, exposure: Exposure, paths: Ints) -> Floats:
+        """The largest share that a trial has met by the time of each path's exit. A trial that
+        enters the medium late speaks only for the paths that enter late, or again."""
+        entries, shares = np.zeros(len(exposure)), []
+        np.maximum.at(entries, exposure.spans.path, exposure.spans.start)
+        for trial in self._trials:
+            until = np.searchsorted(trial["times"][:-1], exposure.last[paths])
+            applies = entries[paths, None] >= trial["times"][0] / 2
+            shares.append(np.maximum.accumulate(trial["shares"])[until] * applies)
+        return np.asarray(np.max(shares, axis=0))
+
+    def _weights(self, T: Floats) -> Floats:
+        if T.tobytes() not in self._known:
+            self._known[T.tobytes()] = self._projection.weights(self._graph, self._dynamics, T)[0]
+        return self._known[T.tobytes()]
