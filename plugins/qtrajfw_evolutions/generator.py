@@ -22,8 +22,8 @@ Singles = NDArray[np.float32]
 
 # Those formulas, as (whether X is transposed, the left factor, the right factor, the sign)
 _A, _B, _NONE = range(3)
-_OF_A_BLOCK = ((0, _A, _NONE, 1), (0, _NONE, _A, 1), (1, _B, _NONE, 1), (1, _NONE, _B, -1))
-_OF_A_LINK = ((0, _A, _A, 1), (0, _B, _B, 1), (1, _B, _A, 1), (1, _A, _B, -1))
+_OF_A_BLOCK = [(0, _A, _NONE, 1), (0, _NONE, _A, 1), (1, _B, _NONE, 1), (1, _NONE, _B, -1)]
+_OF_A_LINK = [(0, _A, _A, 1), (0, _B, _B, 1), (1, _B, _A, 1), (1, _A, _B, -1)]
 
 
 def as_real(rho: Complexes) -> Floats:

@@ -70,8 +70,8 @@ def _exact_gain() -> api.Floats:
             term = rho
             for order in range(1, 7):
                 rate = drift @ term + term @ drift.conj().mT
-                for source, target, jump in links:
-                    rate[target] += jump @ term[source] @ jump.conj().T
+                for before, after, jump in links:
+                    rate[after] += jump @ term[before] @ jump.conj().T
                 rho = rho + (term := step / order * rate)
         states = dynamics.states.u
         total += weights * np.einsum("si,sij,sj->s", states, rho[api.STATE_ELLS], states).real
@@ -141,7 +141,7 @@ class EvolutionSuite(Suite):
         solver = on_a_worker(self.option.prepare(problem, api.create("propagator", "spectral")))
         tally = _solved(solver, path, seed=1)
         return tally.no_jumps[0], (
-            tally.no_jumps + tally.gain + tally.sample_sum / max(tally.samples, 1)
+            tally.no_jumps + tally.gain + tally.sample_sum / max(float(tally.samples), 1)
         )[0]
 
     def test_jumps_only_add_to_the_exact_no_jump_part(self) -> None:

@@ -65,7 +65,7 @@ class FullEvolution(Evolution):
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
         problem.dynamics.require_jumps("full")
         envelope, cache = Envelope.of(problem.pilot), Cache(1e9 * self.cache_gb * self.cache)
-        ranges = {"kappa_range": self.kappa_range, "gamma_range": self.gamma_range}
+        ranges: dict[str, Any] = {"kappa_range": self.kappa_range, "gamma_range": self.gamma_range}
         limits = self.refinements + 1, self.directions, self.tolerance
         trainers = [
             Trainer(problem.dynamics, s, envelope, cache, problem.cores) for s in problem.starts

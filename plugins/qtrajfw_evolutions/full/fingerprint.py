@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qtrajfw.api import Dynamics, Floats, Start
 from qtrajfw_evolutions.graph import JumpGraph
@@ -23,7 +24,7 @@ def fingerprint(family: Sequence[Dynamics], start: Start, T: Floats) -> bytes:
     digest = hashlib.sha256(repr((described, start.sector)).encode())
     for file in sorted([*package.glob("*.py"), *package.glob("full/*.py")]):
         digest.update(file.read_bytes())
-    arrays = [own.states.u, start.u, start.weights]
+    arrays: list[ArrayLike] = [own.states.u, start.u, start.weights]
     for dynamics in family:
         operators = graph.operators(dynamics, np.append(0, T))
         arrays += [one.values for one in operators]

@@ -37,7 +37,7 @@ class Projection(NamedTuple):
         if wanted.shape[1] != len(self.scales):
             return np.zeros(0), False
         wanted /= self.scales
-        weights = np.linalg.lstsq(self.samples.T, wanted.T)[0].T
+        weights = np.linalg.lstsq(self.samples.T, wanted.T)[0].T.astype(float)
         return weights, bool(np.abs(weights @ self.samples - wanted).max() < 100 * _NEGLIGIBLE)
 
 

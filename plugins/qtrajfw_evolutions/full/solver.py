@@ -53,7 +53,7 @@ class Ladder:
         own, pilot, met = self.own, problem.pilot, np.flatnonzero(problem.pilot.last)
         for models in islice(self._models(), self.trainings):
             gain, error = models.solve(pilot, met, no_jumps, self.tolerance)
-            missed = np.count_nonzero(~is_accepted(no_jumps[met], gain, error, self.tolerance))
+            missed = int((~is_accepted(no_jumps[met], gain, error, self.tolerance)).sum())
             # One may be a rare path, or one of the medium's extremes.
             are_few = (missed - 1) * problem.paths / len(pilot) <= _MOST_UNREDUCED
             if serves := are_few and models.holds(self.tolerance):

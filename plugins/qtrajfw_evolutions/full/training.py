@@ -122,7 +122,7 @@ class Trainer:
         """The ends and the middle of each range, from the largest kappa and gamma on."""
         own = self.dynamics
         kappas = list[Kappa](map(ConstantKappa, _spread(self.kappa_range))) or [own.kappa]
-        gammas = [*_spread(self.gamma_range)] or [own.gamma]
+        gammas = list[Any](_spread(self.gamma_range)) or [own.gamma]
         return [replace(own, kappa=k, gamma=g) for k, g in product(kappas, gammas)]
 
     @cached_property
