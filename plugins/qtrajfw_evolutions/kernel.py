@@ -17,7 +17,10 @@ from numpy.typing import NDArray
 Singles = NDArray[np.float32]
 Table = NDArray[np.int64]
 
-_ROWS, _WIDEST = (8, 32) if binding.get_host_cpu_features().get("avx512f") else (4, 24)
+# The rows and columns of a tile that fills the registers, and the lanes of one register
+_ROWS, _WIDEST, _LANES = (
+    (8, 32, 16) if binding.get_host_cpu_features().get("avx512f") else (4, 24, 8)
+)
 _TINY = 1e-14  # products of smaller entries would be subnormal, which is very slow
 
 
@@ -32,7 +35,8 @@ def _compiled(function: Callable[..., Any]) -> Any:
 def _tile(width: int) -> Any:
     """c += sign a^T b, for `_ROWS` rows from i and `width` columns from j. a is k by m, and b is
     k by n."""
-    vector = ir.VectorType(ir.FloatType(), width)
+    lanes = min(width, _LANES)  # LLVM splits a wider vector badly
+    vector, columns = ir.VectorType(ir.FloatType(), lanes), range(0, width, lanes)
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         c, a, b = (context.make_array(signature.args[0])(context, builder, v) for v in values[:3])
@@ -41,23 +45,30 @@ def _tile(width: int) -> Any:
         def entry(array: Any, row: Any, stride: Any, column: Any) -> Any:
             return builder.gep(array.data, [builder.add(builder.mul(row, stride), column)])
 
-        def row_of(array: Any, row: Any) -> Any:
-            return builder.bitcast(entry(array, row, n, j), vector.as_pointer())
+        def row_of(array: Any, row: Any) -> list[Any]:
+            firsts = [builder.gep(entry(array, row, n, j), [j.type(one)]) for one in columns]
+            return [builder.bitcast(first, vector.as_pointer()) for first in firsts]
 
-        def add(total: Any, number: Any, row: Any) -> None:
+        def load(row: list[Any]) -> list[Any]:
+            return [builder.load(part, align=4) for part in row]
+
+        def add(totals: list[Any], number: Any, row: list[Any]) -> None:
             one = builder.insert_element(vector(None), number, ir.IntType(32)(0))
-            each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), width)(None))
-            product = builder.fmul(each, row, flags=("contract",))
-            before = builder.load(total, align=4)
-            builder.store(builder.fadd(before, product, flags=("contract",)), total, align=4)
+            each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), lanes)(None))
+            for total, before, part in zip(totals, load(totals), row, strict=True):
+                product = builder.fmul(each, part, flags=("contract",))
+                builder.store(builder.fadd(before, product, flags=("contract",)), total, align=4)
 
-        sums = [cgutils.alloca_once_value(builder, vector(None)) for _ in range(_ROWS)]
+        sums = [
+            [cgutils.alloca_once_value(builder, vector(None)) for _ in columns]
+            for _ in range(_ROWS)
+        ]
         with cgutils.for_range(builder, k) as loop:
-            row, first = builder.load(row_of(b, loop.index), align=4), entry(a, loop.index, m, i)
-            for offset, total in enumerate(sums):
-                add(total, builder.load(builder.gep(first, [i.type(offset)])), row)
-        for offset, total in enumerate(sums):
-            add(row_of(c, builder.add(i, i.type(offset))), sign, builder.load(total))
+            row, first = load(row_of(b, loop.index)), entry(a, loop.index, m, i)
+            for offset, totals in enumerate(sums):
+                add(totals, builder.load(builder.gep(first, [i.type(offset)])), row)
+        for offset, totals in enumerate(sums):
+            add(row_of(c, builder.add(i, i.type(offset))), sign, load(totals))
 
     def typed(
         _: Any, c: Any, a: Any, b: Any, i: Any, j: Any, k: Any, m: Any, n: Any, s: Any
