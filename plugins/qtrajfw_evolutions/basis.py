@@ -45,29 +45,21 @@ class Truncation(NamedTuple):
         return self.states if ell <= 1 else min(tapered, self.states)
 
 
-class Layer(NamedTuple):
-    """The last `share` of the radii, of the states or of the l damps a wave. The rate rises with
-    the depth d into it, as `square` d^2 + `fourth` d^4 binding energies of the 1S."""
+class Absorber(NamedTuple):
+    """The last `share` of the radii or of the states damps a wave. The rate rises with the
+    depth d into it, as `square` d^2 + `fourth` d^4 binding energies of the 1S."""
 
     share: float
     square: float
-    fourth: float = 0.0
+    fourth: float
 
-    def rate(self, position: Floats | float) -> Floats:
+    def rate(self, position: Floats) -> Floats:
         depth = np.maximum(1 - (1 - position) / self.share, 0)
         return np.asarray(self.square * depth**2 + self.fourth * depth**4)
 
 
-class Absorber(NamedTuple):
-    radii: Layer
-    states: Layer
-    ells: Layer
-
-
-# A weaker one lets fast waves reflect, and they fake regeneration.
-EDGES = Absorber(Layer(0.25, 2.2, 6.5), Layer(0.3, 9, 22), Layer(1, 0))
-# What a result loses to this faint one shows how much of it comes from near the edges.
-MARGINS = Absorber(Layer(0.35, 0.045), Layer(0.4, 0.25), Layer(0.3, 0.15))
+# Weaker ones let fast waves reflect, and those fake regeneration.
+_OUTER_RADII, _HIGHEST_STATES = Absorber(0.25, 2.2, 6.5), Absorber(0.3, 9, 22)
 
 
 class RadialBasis:
@@ -77,15 +69,16 @@ class RadialBasis:
     def __init__(self, dynamics: Dynamics, truncation: Truncation) -> None:
         self.dynamics, self.truncation = dynamics, truncation
         lattice, bohr_radius = dynamics.pair.lattice, dynamics.states.size
-        self._has_wall = lattice.length < _SMALLEST_OPEN_BOX * bohr_radius
-        radius = np.inf if self._has_wall else truncation.radius * bohr_radius
+        has_wall = lattice.length < _SMALLEST_OPEN_BOX * bohr_radius
+        radius = np.inf if has_wall else truncation.radius * bohr_radius
         self._points = int(np.count_nonzero(lattice.radii < radius))
         self._energy = 1 / (dynamics.pair.mass * bohr_radius**2)
         truncation.require_room(self._points)
         self._common = self._common_basis()
         self._matrices: dict[Tridiagonal, Floats] = {}
         self._projected: dict[tuple[Tridiagonal, Sector, Sector], Floats] = {}
-        self._damping: dict[tuple[Absorber, Sector], Floats] = {}
+        position = np.arange(1, lattice.points + 1) / self._points
+        self._outer = Tridiagonal(0, _OUTER_RADII.rate(position) * (not has_wall), 0)
         self._states: dict[Sector, Floats] = {}
 
     def size(self, sector: Sector) -> int:
@@ -99,7 +92,7 @@ class RadialBasis:
 
     def encode(self, u: Floats, sector: Sector) -> Floats:
         """A wave on the lattice, faded out at the highest states: a sharp cut would ring."""
-        return u @ self.vectors(sector) * np.exp(-_FADING * self._upper(EDGES, sector))
+        return u @ self.vectors(sector) * np.exp(-_FADING * self._upper(sector))
 
     def project(self, matrix: Tridiagonal, target: Sector, source: Sector) -> Floats:
         if (key := (matrix, target, source)) not in self._projected:
@@ -107,23 +100,15 @@ class RadialBasis:
             self._projected[key] = left.T @ self._in_common(matrix) @ right
         return self._projected[key]
 
-    def damping(self, absorber: Absorber, sector: Sector) -> Floats:
-        """The matrix of its rates, in GeV."""
-        if (absorber, sector) not in self._damping:
-            high = absorber.ells.rate(sector.ell / self.truncation.l_max)
-            rates = np.diag(self._upper(absorber, sector) + high)
-            if not self._has_wall:
-                position = np.arange(1, self.dynamics.pair.lattice.points + 1) / self._points
-                outer = Tridiagonal(0, absorber.radii.rate(position), 0)
-                rates += self.project(outer, sector, sector)
-            self._damping[absorber, sector] = self._energy * rates
-        return self._damping[absorber, sector]
+    def damping(self, sector: Sector) -> Floats:
+        """The matrix of the absorbers' rates, in GeV."""
+        outer = self.project(self._outer, sector, sector)
+        return self._energy * (outer + np.diag(self._upper(sector)))
 
-    def _upper(self, absorber: Absorber, sector: Sector) -> Floats:
+    def _upper(self, sector: Sector) -> Floats:
         count = self._count(sector)
-        return absorber.states.rate(np.arange(self.size(sector)) / (count - 1)) * (
-            count < self._points
-        )
+        position = np.arange(self.size(sector)) / (count - 1)
+        return _HIGHEST_STATES.rate(position) * (count < self._points)
 
     def _count(self, sector: Sector) -> int:
         return min(self.truncation.size(sector.ell), self._points)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from qtrajfw.api import STATE_ELLS, Color, Complexes, Dynamics, Floats, Sector, Start
-from qtrajfw_evolutions.basis import EDGES, Absorber, RadialBasis
+from qtrajfw_evolutions.basis import RadialBasis
 from qtrajfw_evolutions.generator import Generator, Singles, as_real, generators, scale_of
 from qtrajfw_evolutions.graph import JumpGraph
 from qtrajfw_evolutions.krylov import Krylov
@@ -31,15 +31,11 @@ class BlockEquation:
         ]
 
     def generators(
-        self,
-        dynamics: Dynamics,
-        T: Floats,
-        absorbers: Sequence[Absorber] = (EDGES,),
-        adjoint: bool = False,
+        self, dynamics: Dynamics, T: Floats, adjoint: bool = False
     ) -> Iterator[Generator]:
         """The `dynamics` may have another kappa and gamma than those of the basis."""
         operators = self.graph.operators(dynamics, T)
-        return generators(self.graph, self.basis, operators, absorbers, adjoint)
+        return generators(self.graph, self.basis, operators, adjoint)
 
     def evolve(
         self,
@@ -47,13 +43,12 @@ class BlockEquation:
         steps: Steps,
         states: Sequence[Singles],
         krylov: Krylov,
-        absorbers: Sequence[Absorber] = (EDGES,),
         adjoint: bool = False,
     ) -> Iterator[Sequence[Singles]]:
         """The states at each time. The `adjoint` takes observables back from the last one."""
         yield states
         order = slice(None, None, -1 if adjoint else 1)
-        each = self.generators(dynamics, steps.T[order], absorbers, adjoint)
+        each = self.generators(dynamics, steps.T[order], adjoint)
         for duration, generator in zip(np.diff(steps.times)[order], each, strict=False):
             states = [krylov.advance(generator, x, duration) for x in states]
             yield states
@@ -63,7 +58,7 @@ class BlockEquation:
         sector, basis = self.start.sector, self.basis
         terms = basis.dynamics.vacuum(*sector).terms.items()
         vacuum = sum(c * basis.project(matrix, sector, sector) for matrix, c in terms)
-        rates, modes = np.linalg.eig(1j * vacuum + basis.damping(EDGES, sector))
+        rates, modes = np.linalg.eig(1j * vacuum + basis.damping(sector))
         wave = basis.encode(self.start.u, sector) / np.sqrt(scale_of(sector))
         return rates, (modes * np.linalg.solve(modes, wave)).T
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.api import N_C, Color, Complexes, Floats, Ints, Sector
-from qtrajfw_evolutions.basis import Absorber, RadialBasis
+from qtrajfw_evolutions.basis import RadialBasis
 from qtrajfw_evolutions.graph import Coefficients, JumpGraph
 
 Singles = NDArray[np.float32]
@@ -55,11 +55,7 @@ class Generator(NamedTuple):
 
 
 def generators(
-    graph: JumpGraph,
-    basis: RadialBasis,
-    operators: Sequence[Coefficients],
-    absorbers: Sequence[Absorber],
-    adjoint: bool,
+    graph: JumpGraph, basis: RadialBasis, operators: Sequence[Coefficients], adjoint: bool
 ) -> Iterator[Generator]:
     """One for each temperature of the `operators`. Each overwrites the one before."""
     from qtrajfw_evolutions import kernel
@@ -72,8 +68,8 @@ def generators(
         before, after = graph.sectors[source], graph.sectors[target]
         own = [basis.project(matrix, after, before) for matrix in operator.matrices]
         if number < len(sizes):
-            own += [basis.damping(absorber, before) for absorber in absorbers]
-            damped = -np.ones((len(operator.values), len(absorbers)))
+            own.append(basis.damping(before))
+            damped = -np.ones((len(operator.values), 1))
             values, products = np.hstack([-1j * operator.values, damped]), _OF_A_BLOCK
         else:
             values = operator.values * np.sqrt(scale_of(before) / scale_of(after))

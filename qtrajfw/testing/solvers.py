@@ -11,7 +11,7 @@ from qtrajfw import api
 from qtrajfw.testing.suite import Suite, on_a_worker
 
 _T, _ONSET, _TIMES = 0.35, 0.2, (1.2, 0.0, 2.2)  # GeV; 1/GeV; when each path leaves the medium
-_FEW_POINTS, _L_MAX, _STEPS = 40, 6, 60  # of the density matrix that gives the exact gain
+_FEW_POINTS, _L_MAX, _STEPS = 32, 6, 40  # of the density matrix that gives the exact gain
 _SAMPLES = 1000  # that a sampled gain is judged on
 
 

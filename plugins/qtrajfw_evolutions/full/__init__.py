@@ -66,7 +66,8 @@ class FullEvolution(Evolution):
         problem.dynamics.require_jumps("full")
         envelope, cache = Envelope.of(problem.pilot), Cache(1e9 * self.cache_gb * self.cache)
         ranges: dict[str, Any] = {"kappa_range": self.kappa_range, "gamma_range": self.gamma_range}
-        limits = self.refinements + 1, self.directions, self.tolerance
+        trainings = self.refinements + 1 if problem.pilot.last.any() else 0
+        limits = trainings, self.directions, self.tolerance
         trainers = [
             Trainer(problem.dynamics, s, envelope, cache, problem.cores) for s in problem.starts
         ]

@@ -1,11 +1,11 @@
 """The two parts of a gain's error estimate, and the one rule that accepts it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.api import Bools, Dynamics, Exposure, Floats
-from qtrajfw_evolutions.basis import EDGES, MARGINS
 from qtrajfw_evolutions.blocks import BlockEquation
 from qtrajfw_evolutions.full.snapshots import KRYLOV_TOLERANCE, STEP
 from qtrajfw_evolutions.krylov import Krylov
@@ -13,8 +13,24 @@ from qtrajfw_evolutions.steps import Steps
 
 _SMALL_SURVIVAL = 0.025
 _TIME_STEPS = 2e-3  # their error, as a share of the gain
-_BEYOND_THE_MARGINS = 20  # fitted to larger bases, from weak to strong coupling
-_LARGEST_LOSS = 0.7
+_WITH_LATER_CHANGES = 1.2  # each refinement changes a small error by about a sixth of the last
+_SLOWEST_RATIO = 0.7
+
+
+class Trial(NamedTuple):
+    """The unreduced equation along one history: `populations` [time, has jumped, state] at each
+    of the `times`, and the `products` with the generator that it took."""
+
+    times: Floats
+    populations: Floats
+    products: Floats
+
+
+class TruncationError(NamedTuple):
+    """The error of the gain over its scale, if a trial ends at each of the `times`."""
+
+    times: Floats
+    shares: Floats
 
 
 def scale(no_jumps: Floats, gain: Floats) -> Floats:
@@ -33,19 +49,17 @@ def reduction_error(gains: Sequence[Floats]) -> Floats:
     return np.abs(fine - middle) + np.abs(fine - coarse) / 8 + _TIME_STEPS * np.abs(fine)
 
 
-def truncation_error(
-    equation: BlockEquation, dynamics: Dynamics, histories: Exposure, path: int
-) -> dict[str, Floats]:
-    """What returns from beyond the unreduced basis along one history, judged by what returns from
-    its margins. `shares` [time, state] has that over the scale, if the history ends at `times`."""
+def trial(equation: BlockEquation, dynamics: Dynamics, histories: Exposure, path: int) -> Trial:
     steps, krylov = Steps.along(histories, path, STEP), Krylov(equation.length, KRYLOV_TOLERANCE)
     projectors = np.array([equation.projectors(has_jumped) for has_jumped in (False, True)])
-    entering = [equation.entering(steps.times[0])]
-    plain, damped = (
-        equation.start.weights
-        * [projectors @ x for (x,) in equation.evolve(dynamics, steps, entering, krylov, absorbers)]
-        for absorbers in ((EDGES,), (EDGES, MARGINS))
-    )
-    shares = _BEYOND_THE_MARGINS * np.abs(plain - damped)[:, 1] / scale(*plain.swapaxes(0, 1))
-    shares /= 1 - np.minimum(shares, _LARGEST_LOSS)  # near the whole gain, they understate it
-    return {"times": steps.times, "shares": shares, "products": np.array(krylov.products / 2)}
+    states = equation.evolve(dynamics, steps, [equation.entering(steps.times[0])], krylov)
+    populations = equation.start.weights * [projectors @ x for (x,) in states]
+    return Trial(steps.times, populations, np.array(krylov.products))
+
+
+def truncation_error(own: Trial, refined: Trial) -> TruncationError:
+    no_jumps, gain = own.populations.swapaxes(0, 1)
+    change = np.abs(refined.populations[:, 1] - gain) / scale(no_jumps, gain)
+    # The larger a change is, the more slowly the later ones fall.
+    rest = _WITH_LATER_CHANGES / (1 - np.minimum(2 * change, _SLOWEST_RATIO))
+    return TruncationError(own.times, change * rest)

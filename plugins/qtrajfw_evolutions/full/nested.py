@@ -1,11 +1,11 @@
 """Evolves paths in ever more directions of one projection, until their errors are accepted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from qtrajfw.api import STATES, Dynamics, Exposure, Floats, Ints
-from qtrajfw_evolutions.full.estimate import is_accepted, reduction_error, scale
+from qtrajfw_evolutions.full.estimate import TruncationError, is_accepted, reduction_error, scale
 from qtrajfw_evolutions.full.model import PACE, ReducedModel
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.graph import JumpGraph
@@ -20,7 +20,7 @@ class NestedModels:
     def __init__(
         self,
         projection: Projection,
-        trials: Sequence[Mapping[str, Floats]],
+        trials: Sequence[TruncationError],
         graph: JumpGraph,
         dynamics: Dynamics,
         T_f: float,
@@ -36,7 +36,7 @@ class NestedModels:
 
     def holds(self, tolerance: float) -> bool:
         """Whether the truncation leaves room for a result within the tolerance."""
-        return all(trial["shares"].max() < tolerance for trial in self._trials)
+        return all(trial.shares.max() < tolerance for trial in self._trials)
 
     def solve(
         self, exposure: Exposure, paths: Ints, no_jumps: Floats, tolerance: float
@@ -66,9 +66,9 @@ class NestedModels:
         entries, shares = np.zeros(len(exposure)), []
         np.maximum.at(entries, exposure.spans.path, exposure.spans.start)
         for trial in self._trials:
-            until = np.searchsorted(trial["times"][:-1], exposure.last[paths])
-            applies = entries[paths, None] >= trial["times"][0] / 2
-            shares.append(np.maximum.accumulate(trial["shares"])[until] * applies)
+            until = np.searchsorted(trial.times[:-1], exposure.last[paths])
+            applies = entries[paths, None] >= trial.times[0] / 2
+            shares.append(np.maximum.accumulate(trial.shares)[until] * applies)
         return np.asarray(np.max(shares, axis=0))
 
     def _weights(self, T: Floats) -> Floats:

@@ -46,12 +46,13 @@ class Ladder:
 
     def train(self) -> None:
         """The first model, which needs nothing of the propagator."""
-        next(self._models())
+        next(self._models(), None)
 
     def climb(self, problem: Problem, no_jumps: Floats) -> "StartSolver":
         """Up to the first model that serves the pilot, whose survival has these `no_jumps`."""
         own, pilot, met = self.own, problem.pilot, np.flatnonzero(problem.pilot.last)
-        for models in islice(self._models(), self.trainings):
+        models, serves = None, True
+        for models in self._models():
             gain, error = models.solve(pilot, met, no_jumps, self.tolerance)
             missed = int((~is_accepted(no_jumps[met], gain, error, self.tolerance)).sum())
             # One may be a rare path, or one of the medium's extremes.
@@ -61,6 +62,9 @@ class Ladder:
         return StartSolver(own.dynamics, own.start, own.envelope, models, serves, self.tolerance)
 
     def _models(self) -> Iterator[NestedModels]:
+        return islice(self._every_model(), self.trainings)
+
+    def _every_model(self) -> Iterator[NestedModels]:
         own = self.own
         for trainer in filter(None, (self.shared, own)):
             for training in trainer.trainings(self.tolerance)[: None if trainer is own else 1]:
@@ -68,21 +72,21 @@ class Ladder:
                 projection = trainer.projection(training)
                 # An order need not be linear in kappa and gamma.
                 if trainer is own or projection.weights(graph, own.dynamics, own.temperatures)[1]:
-                    trials, T_f = own.trials(training.truncation, self.tolerance), own.envelope.T_f
+                    trials = list(own.errors(training.truncation, self.tolerance))
                     yield NestedModels(
-                        projection, trials, graph, own.dynamics, T_f, self.directions
+                        projection, trials, graph, own.dynamics, own.envelope.T_f, self.directions
                     )
 
 
 @dataclass(frozen=True)
 class StartSolver:
     """The gain from one start. If its models miss more than a few paths, the run is at its limit
-    of cost, and `can_afford_rest` is false."""
+    of cost, and `can_afford_rest` is false. There are none if the pilot meets no medium."""
 
     dynamics: Dynamics
     start: Start
     envelope: Envelope
-    models: NestedModels
+    models: NestedModels | None
     can_afford_rest: bool
     tolerance: float
 
@@ -90,9 +94,10 @@ class StartSolver:
         """The gains and their errors, as arrays [path, state]."""
         gain, error = np.zeros((2, *no_jumps.shape))
         # All models could be wrong in the same way on a path that they were not trained for.
-        met, covered = exposure.last > 0, self.envelope.covers(exposure)
-        paths = np.flatnonzero(met & covered)
-        gain[paths], error[paths] = self.models.solve(exposure, paths, no_jumps, self.tolerance)
+        met, covered = exposure.last > 0, self.envelope.covers(exposure) & bool(self.models)
+        if self.models:
+            paths = np.flatnonzero(met & covered)
+            gain[paths], error[paths] = self.models.solve(exposure, paths, no_jumps, self.tolerance)
         missed = ~is_accepted(no_jumps, gain, error, self.tolerance) & self.can_afford_rest
         for path in np.flatnonzero(missed | (met & ~covered)).tolist():
             gain[path], error[path] = self._unreduced(exposure, path, no_jumps[path])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from qtrajfw.api import Cache, ConstantKappa, Dynamics, Floats, Kappa, Start, re
 from qtrajfw_evolutions.basis import RadialBasis, Truncation
 from qtrajfw_evolutions.blocks import BlockEquation
 from qtrajfw_evolutions.full.envelope import Envelope
-from qtrajfw_evolutions.full.estimate import truncation_error
+from qtrajfw_evolutions.full.estimate import Trial, TruncationError, trial, truncation_error
 from qtrajfw_evolutions.full.fingerprint import fingerprint
 from qtrajfw_evolutions.full.projection import Projection, project
 from qtrajfw_evolutions.full.snapshots import Snapshots, reduced_basis, snapshots
@@ -25,7 +25,7 @@ Arrays = Mapping[str, Any]
 
 _MOST_OPERATIONS = 8e12  # of the snapshots of one training, as foreseen: the limit of cost
 _TRUNCATIONS = Truncation().and_finer(7)
-_SHARE_OF_TOLERANCE = 0.8  # that the first truncation may take
+_SHARE_OF_TOLERANCE = 0.85  # that the first truncation may take
 _TRIALS, _HISTORIES = 4, 10
 _DIRECTIONS_PER_HISTORY, _MOST_DIRECTIONS = 32, 720
 _BYTES_PER_HISTORY = 600  # for each number of a state
@@ -62,11 +62,12 @@ class Trainer:
         count = _HISTORIES * (1 + bool(self.kappa_range)) * (1 + bool(self.gamma_range))
         runs = 1 + np.count_nonzero(self.start.weights)
         for first, truncation in enumerate(_TRUNCATIONS):
-            # The hottest history takes about three times as many products as the mean one.
-            products = runs * next(self._trials(truncation))["products"] / 3
+            # The hottest history takes about twice as many products as the mean one.
+            products = runs * self._trial(truncation, 0).products / 2
             finer = [Training(one, count * 2**k) for k, one in enumerate(_TRUNCATIONS[first:])]
             is_last = products * count * _operations(truncation.refined()) > _MOST_OPERATIONS
-            if is_last or self._holds(truncation, _SHARE_OF_TOLERANCE * tolerance):
+            shares = (error.shares.max() for error in self.errors(truncation, tolerance))
+            if is_last or all(share <= _SHARE_OF_TOLERANCE * tolerance for share in shares):
                 break
         return finer[:1] + [
             one
@@ -74,20 +75,20 @@ class Trainer:
             if products * one.histories * _operations(one.truncation) < _MOST_OPERATIONS
         ]
 
-    def trials(self, truncation: Truncation, tolerance: float) -> list[Arrays]:
-        """Those of a truncation, or of a coarser one if even that leaves little error."""
-        coarser = _TRUNCATIONS[: _TRUNCATIONS.index(truncation)]
-        enough = (one for one in coarser if self._holds(one, tolerance / 4))
-        return list(self._trials(next(enough, truncation)))
+    def errors(self, truncation: Truncation, tolerance: float) -> Iterator[TruncationError]:
+        """That of a truncation on each trial, or of a coarser one if even that is small."""
+        for path in range(_TRIALS):
+            for one in _TRUNCATIONS[: _TRUNCATIONS.index(truncation) + 1]:
+                error = truncation_error(self._trial(one, path), self._trial(one.refined(), path))
+                if error.shares.max() <= tolerance / 4:
+                    break
+            yield error
 
     def projection(self, training: Training) -> Projection:
         return Projection(**self._fetch(self._train, *training))
 
-    def _holds(self, truncation: Truncation, share: float) -> bool:
-        return all(trial["shares"].max() <= share for trial in self._trials(truncation))
-
-    def _trials(self, truncation: Truncation) -> Iterator[Arrays]:
-        return (self._fetch(self._try, truncation, path) for path in range(_TRIALS))
+    def _trial(self, truncation: Truncation, path: int) -> Trial:
+        return Trial(**self._fetch(self._try, truncation, path))
 
     def _fetch(
         self, make: Callable[[BlockEquation, int], Arrays], truncation: Truncation, number: int
@@ -101,7 +102,7 @@ class Trainer:
         return self._fetched[key]
 
     def _try(self, equation: BlockEquation, path: int) -> Arrays:
-        return truncation_error(equation, self._family[0], self.envelope.histories(_TRIALS), path)
+        return trial(equation, self._family[0], self.envelope.histories(_TRIALS), path)._asdict()
 
     def _train(self, equation: BlockEquation, count: int) -> Arrays:
         _, states, l_max, _ = equation.basis.truncation
@@ -132,7 +133,7 @@ class Trainer:
 
     @cached_property
     def _equation(self) -> Callable[[Truncation], BlockEquation]:
-        return lru_cache(1)(lambda one: BlockEquation(RadialBasis(self.dynamics, one), self.start))
+        return cache(lambda one: BlockEquation(RadialBasis(self.dynamics, one), self.start))
 
     @cached_property
     def _fetched(self) -> dict[bytes, Arrays]:
