@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib.util import find_spec
+from io import BytesIO
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -17,7 +18,7 @@ from typing import Any
 from qtrajfw.api import WORKER_VARIABLE, Executor, InputError, Workers, allotted_cores, warn
 from qtrajfw_executors.health import Health
 from qtrajfw_executors.local import require_workers, worker_count
-from qtrajfw_executors.packing import packed, unpacked
+from qtrajfw_executors.packing import pack, unpacked
 from qtrajfw_executors.worker import KEEP_MEMORY, ONE_THREAD
 
 _CONNECT_SECONDS, _WATCH_SECONDS = 10, 2
@@ -126,7 +127,8 @@ class _DaskWorkers(Workers):
         key = uuid.uuid4().hex
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
-            shipped = self._client.submit(bytes, packed(function), key=f"job-{key}")
+            pack(function, payload := BytesIO())
+            shipped = self._client.submit(bytes, payload.getvalue(), key=f"job-{key}")
         self._alone(shipped)
         with suppress(Exception):  # it fails if a worker is paused, and only saves time
             self._client.replicate(shipped)  # or tasks would queue where the first copy lies
@@ -191,7 +193,7 @@ def _call_shipped(key: str, payload: bytes, task: object) -> Any:
     if getattr(_unpickled, "key", None) != key:
         from threadpoolctl import threadpool_limits
 
-        _unpickled.function, _unpickled.key = unpacked(payload), key
+        _unpickled.function, _unpickled.key = unpacked(BytesIO(payload)), key
         import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
 
         threadpool_limits(1)

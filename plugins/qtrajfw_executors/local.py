@@ -21,7 +21,7 @@ from qtrajfw.api import (
     warn,
 )
 from qtrajfw_executors import worker
-from qtrajfw_executors.packing import packed
+from qtrajfw_executors.packing import pack
 
 _BYTES_PER_WORKER = 150e6
 
@@ -118,7 +118,8 @@ class _Pools(Workers):
         waiting, free, running = iter(tasks), deque(self._places), dict[Any, Any]()
         with tempfile.TemporaryDirectory(prefix="qtrajfw-", ignore_cleanup_errors=True) as spool:
             file = Path(spool, "job.pickle")
-            file.write_bytes(packed(function))
+            with file.open("wb") as stream:
+                pack(function, stream)
             try:
                 while True:
                     for task in islice(waiting, len(free)):

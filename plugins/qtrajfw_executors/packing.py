@@ -2,23 +2,24 @@
 
 import pickle
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
 
 from qtrajfw.api import InputError
 
 
-def packed(function: object) -> bytes:
+def pack(function: object, stream: IO[bytes]) -> None:
+    """Into a stream, since a copy of a solver's tables in memory would double them."""
     import cloudpickle
 
     try:
-        return bytes(cloudpickle.dumps(function))
+        cloudpickle.dump(function, stream)
     except (TypeError, pickle.PicklingError) as error:
         raise _cannot_travel(error) from None
 
 
-def unpacked(payload: bytes) -> Callable[[Any], Any]:
+def unpacked(stream: IO[bytes]) -> Callable[[Any], Any]:
     try:
-        return pickle.loads(payload)
+        return pickle.load(stream)
     except (AttributeError, ImportError) as error:
         raise _cannot_travel(error) from None
 

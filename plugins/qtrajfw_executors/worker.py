@@ -44,4 +44,5 @@ def call_spooled(file: Path, task: object) -> Any:
 @lru_cache(maxsize=1)
 def _load(file: Path) -> Callable[[object], Any]:
     _spools.add(file.parent)
-    return unpacked(file.read_bytes())  # our own, in a private folder
+    with file.open("rb") as stream:
+        return unpacked(stream)  # our own, in a private folder

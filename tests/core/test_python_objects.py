@@ -190,7 +190,7 @@ def test_workers_get_a_module_as_it_is_now(monkeypatch):
         ({"medium": Plateau}, r"write Plateau\(\)"),
         ({"order": Plateau()}, "order takes a name or a qtrajfw.api.Order"),
         ({"order": ["lo", "nlo"]}, "use qtrajfw.sweep"),
-        ({"gamma": lambda T: T}, "gamma takes a number"),
+        ({"gamma": Plateau()}, "gamma takes a number or a function"),
         ({"kappa": [1, 2]}, "kappa must be a name or a number"),
         ({"medium": Plateau(), "medium.T": 0.4}, "medium.T cannot change the object"),
         ({"medium": Plateau(), "experiment": "averaged_nlo"}, "preset sets medium.average"),

@@ -76,7 +76,7 @@ class FullEvolution(Evolution):
             for own in trainers
             if own.has_gain()
         ]
-        return FullSolver(problem, propagator, ladders)
+        return FullSolver(problem, propagator, envelope, ladders)
 
 
 def _require_range(key: str, ends: list[float] | None, lowest: float) -> None:

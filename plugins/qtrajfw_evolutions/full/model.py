@@ -5,12 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from qtrajfw.api import Floats, Pace, Plan, StepTable
+from qtrajfw.api import Exposure, Floats, Ints, Pace, Plan, StepTable
 from qtrajfw_evolutions.blocks import in_vacuum
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.generator import Singles
 
-PACE = Pace(halvings=7, panel_width=0.07, step_tolerance=4e-3, terms=2)
+_PACE = Pace(halvings=7, panel_width=0.07, step_tolerance=4e-3, terms=2)
+
+
+def plan_of(exposure: Exposure, paths: Ints) -> Plan:
+    return _PACE.plan(exposure, paths, exposure.first[paths], exposure.last[paths])
 
 
 class ReducedModel(StepTable):
@@ -35,7 +39,7 @@ class ReducedModel(StepTable):
         return x @ own.readout[: self._size]
 
     def build(self, panel: int) -> Singles:
-        return self.exponentials(self._generators, self._T_f, PACE, panel).astype(np.float32)
+        return self.exponentials(self._generators, self._T_f, _PACE, panel).astype(np.float32)
 
     def drift(self, u: Singles, duration: Floats) -> Singles:
         rates, modes, inverse = self._vacuum

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtrajfw.api import STATES, Dynamics, Exposure, Floats, Ints
+from qtrajfw.api import STATES, Dynamics, Exposure, Floats, Ints, Plan
 from qtrajfw_evolutions.full.estimate import TruncationError, is_accepted, reduction_error, scale
-from qtrajfw_evolutions.full.model import PACE, ReducedModel
+from qtrajfw_evolutions.full.model import ReducedModel, plan_of
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.graph import JumpGraph
 
@@ -39,14 +39,13 @@ class NestedModels:
         return all(trial.shares.max() < tolerance for trial in self._trials)
 
     def solve(
-        self, exposure: Exposure, paths: Ints, no_jumps: Floats, tolerance: float
+        self, exposure: Exposure, paths: Ints, plan: Plan, no_jumps: Floats, tolerance: float
     ) -> tuple[Floats, Floats]:
         """The gains and their errors, as arrays [path, state]."""
         (gain, error), rows = np.zeros((2, len(paths), len(STATES))), np.arange(len(paths))
         truncation, gains = self._truncation(exposure, paths), list[Floats]()
         for finest in range(3, len(self._models) + 1):
-            own = paths[rows]
-            plan = PACE.plan(exposure, own, entry := exposure.first[own], exposure.last[own])
+            entry = exposure.first[own := paths[rows]]
             gains += [model.gains(plan, entry) for model in self._models[len(gains) : finest]]
             gain[rows], error[rows] = gains[-1], reduction_error(gains[-3:])
             left_out = truncation[rows] * scale(no_jumps[own], gain[rows])
@@ -58,6 +57,7 @@ class NestedModels:
             rows, gains = rows[is_left], [one[is_left] for one in gains]
             if not len(rows):
                 break
+            plan = plan_of(exposure, paths[rows])
         return gain, error
 
     def _truncation(self, exposure: Exposure, paths: Ints) -> Floats:

@@ -13,6 +13,8 @@ from qtrajfw.api import (
     Exposure,
     Floats,
     InputError,
+    Ints,
+    Plan,
     Problem,
     Propagator,
     Solver,
@@ -24,6 +26,7 @@ from qtrajfw.api import (
 from qtrajfw_evolutions.basis import Truncation
 from qtrajfw_evolutions.full.envelope import Envelope
 from qtrajfw_evolutions.full.estimate import is_accepted, scale
+from qtrajfw_evolutions.full.model import plan_of
 from qtrajfw_evolutions.full.nested import NestedModels
 from qtrajfw_evolutions.full.training import Trainer, in_threads
 from qtrajfw_evolutions.graph import JumpGraph
@@ -53,13 +56,13 @@ class Ladder:
         own, pilot, met = self.own, problem.pilot, np.flatnonzero(problem.pilot.last)
         models, serves = None, True
         for models in self._models():
-            gain, error = models.solve(pilot, met, no_jumps, self.tolerance)
+            gain, error = models.solve(pilot, met, plan_of(pilot, met), no_jumps, self.tolerance)
             missed = int((~is_accepted(no_jumps[met], gain, error, self.tolerance)).sum())
             # One may be a rare path, or one of the medium's extremes.
             are_few = (missed - 1) * problem.paths / len(pilot) <= _MOST_UNREDUCED
             if serves := are_few and models.holds(self.tolerance):
                 break
-        return StartSolver(own.dynamics, own.start, own.envelope, models, serves, self.tolerance)
+        return StartSolver(own.dynamics, own.start, models, serves, self.tolerance)
 
     def _models(self) -> Iterator[NestedModels]:
         return islice(self._every_model(), self.trainings)
@@ -85,21 +88,22 @@ class StartSolver:
 
     dynamics: Dynamics
     start: Start
-    envelope: Envelope
     models: NestedModels | None
     can_afford_rest: bool
     tolerance: float
 
-    def solve(self, exposure: Exposure, no_jumps: Floats) -> tuple[Floats, Floats]:
-        """The gains and their errors, as arrays [path, state]."""
-        gain, error = np.zeros((2, *no_jumps.shape))
-        # All models could be wrong in the same way on a path that they were not trained for.
-        met, covered = exposure.last > 0, self.envelope.covers(exposure) & bool(self.models)
+    def solve(
+        self, exposure: Exposure, paths: Ints, plan: Plan, no_jumps: Floats
+    ) -> tuple[Floats, Floats]:
+        """The gains and their errors, as arrays [path, state]. The `plan` is of those `paths`
+        that the models may be used on."""
+        (gain, error), is_left = np.zeros((2, *no_jumps.shape)), exposure.last > 0
         if self.models:
-            paths = np.flatnonzero(met & covered)
-            gain[paths], error[paths] = self.models.solve(exposure, paths, no_jumps, self.tolerance)
-        missed = ~is_accepted(no_jumps, gain, error, self.tolerance) & self.can_afford_rest
-        for path in np.flatnonzero(missed | (met & ~covered)).tolist():
+            found = self.models.solve(exposure, paths, plan, no_jumps, self.tolerance)
+            gain[paths], error[paths] = found
+            is_missed = ~is_accepted(no_jumps[paths], *found, self.tolerance)
+            is_left[paths] = is_missed & self.can_afford_rest
+        for path in np.flatnonzero(is_left).tolist():
             gain[path], error[path] = self._unreduced(exposure, path, no_jumps[path])
         if not is_accepted(no_jumps, gain, error, self.tolerance).all():
             warn(
@@ -120,19 +124,28 @@ class StartSolver:
 class FullSolver(Solver):
     """Adds the jumps' gain to the propagator's no-jump survival."""
 
-    def __init__(self, problem: Problem, propagator: Propagator, ladders: Sequence[Ladder]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        propagator: Propagator,
+        envelope: Envelope,
+        ladders: Sequence[Ladder],
+    ) -> None:
         self.batch_paths, self.joined_paths = propagator.batch_paths, propagator.joined_paths
-        self._T_f = problem.pilot.T_f
+        self._envelope = envelope
         tasks = [partial(propagator.no_jump_solver, problem), *(one.train for one in ladders[::-1])]
         self._no_jumps, *_ = in_threads(call, tasks, problem.cores)
         no_jumps = self._no_jumps(problem.pilot)
         self._starts = in_threads(lambda one: one.climb(problem, no_jumps), ladders, problem.cores)
 
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:
-        if exposure.T_f != self._T_f:
-            raise InputError(f"the model is trained for T_f={self._T_f:g}, not {exposure.T_f:g}")
+        if exposure.T_f != (T_f := self._envelope.T_f):
+            raise InputError(f"the model is trained for T_f={T_f:g}, not {exposure.T_f:g}")
         no_jumps = self._no_jumps(exposure)
         found = np.zeros((2, *no_jumps.shape))
+        # All models could be wrong in the same way on a path that they were not trained for.
+        covered = np.flatnonzero((exposure.last > 0) & self._envelope.covers(exposure))
+        plan = plan_of(exposure, covered)
         for start in self._starts:
-            found += start.solve(exposure, no_jumps)
+            found += start.solve(exposure, covered, plan, no_jumps)
         return Tally(no_jumps=no_jumps, gain=found[0], truncation=found[1])

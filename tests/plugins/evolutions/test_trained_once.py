@@ -83,13 +83,13 @@ def test_an_order_whose_code_changes_gets_a_new_model(capsys):
         def potential(self, pair, bath, color, ell):
             return factor * super().potential(pair, bath, color, ell)
 
-    dynamics = replace(dynamics_of(points=96, length=12), order=Edited())
+    dynamics = replace(dynamics_of(points=96, length=24), order=Edited())
     exposure = api.Exposure(api.Histories.of(([0, 1], [0.3, 0.3])), 0.19, 0.6)
     starts = api.create("initial", "gaussian").starts(dynamics.pair)
     counts = []
     for factor in (1.0, 1.0, 1.001):  # noqa: B007
         problem = api.Problem(dynamics, starts, exposure, 1)
-        api.create("evolution", "full").prepare(problem, api.create("propagator", "spectral"))
+        api.create("evolution", "full").rough().prepare(problem, api.create("propagator", "spectral"))
         counts.append(trainings(capsys))
     assert counts == [2, 0, 2]
 
