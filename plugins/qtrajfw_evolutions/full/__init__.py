@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from qtrajfw.api import (
     Cache,
     Evolution,
@@ -13,7 +15,7 @@ from qtrajfw.api import (
     Solver,
     require_number,
 )
-from qtrajfw_evolutions.full.envelope import Envelope
+from qtrajfw_evolutions.full.envelope import Envelope, exit_temperature
 from qtrajfw_evolutions.full.solver import FullSolver, Ladder
 from qtrajfw_evolutions.full.training import Trainer
 from qtrajfw_evolutions.heff import NoJumpEvolution
@@ -66,10 +68,13 @@ class FullEvolution(Evolution):
         problem.dynamics.require_jumps("full")
         envelope, cache = Envelope.of(problem.pilot), Cache(1e9 * self.cache_gb * self.cache)
         ranges: dict[str, Any] = {"kappa_range": self.kappa_range, "gamma_range": self.gamma_range}
-        trainings = self.refinements + 1 if problem.pilot.last.any() else 0
+        met = np.flatnonzero(problem.pilot.last)
+        exit_T = exit_temperature(problem.pilot, met).max(initial=0)
+        trainings = self.refinements + 1 if len(met) else 0
         limits = trainings, self.directions, self.tolerance
         trainers = [
-            Trainer(problem.dynamics, s, envelope, cache, problem.cores) for s in problem.starts
+            Trainer(problem.dynamics, start, envelope, exit_T, cache, problem.cores)
+            for start in problem.starts
         ]
         ladders = [
             Ladder(own, replace(own, **ranges) if any(ranges.values()) else None, *limits)

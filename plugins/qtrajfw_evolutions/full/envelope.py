@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtrajfw.api import HBARC, Bools, Exposure, Floats, Histories
+from qtrajfw.api import HBARC, Bools, Exposure, Floats, Histories, Ints
 
 _SHARES = np.linspace(0, 1, 13) ** 2  # of its life, at which an envelope is known
 _SHORTEST_LIFE = 2.0  # 1/GeV
@@ -34,12 +34,13 @@ _SHAPES = (
     _Shape(0.28, 0.05, 0.5),
     _Shape(0.9, 0.0, 0.55),
     _Shape(0.35, 0.5, 0.25),
-    _Shape(0.5, 0.0, 0.3),
+    _Shape(0.6, 0.0, 0.26),
+    _Shape(0.35, 0.0, 0.16),
     _Shape(0.1, 0.2, 0.5),
     _Shape(0.12, 0.0, 0.09),
-    _Shape(0.3, 0.0, 0.2),
     _Shape(1.0, 0.0, 0.4, cut=0.1),
     _Shape(0.22, 0.1, 0.7, ripples=1.3),
+    _Shape(0.04, 0.0, 0.02),
 )
 
 
@@ -89,6 +90,13 @@ class Envelope(NamedTuple):
 
     def _at(self, share: Floats) -> Floats:
         return np.asarray(np.interp(share, _SHARES, self.T))
+
+
+def exit_temperature(exposure: Exposure, paths: Ints) -> Floats:
+    """The highest in the last third of each path's stay."""
+    first, last = exposure.first[paths, None], exposure.last[paths, None]
+    times = last - (last - first) * np.linspace(1 / 3, 1e-9, 6)
+    return np.asarray(exposure.temperature(paths[:, None], times).max(axis=1))
 
 
 def _sampled(exposure: Exposure, count: int) -> tuple[Floats, Floats]:

@@ -15,22 +15,38 @@ _SMALL_SURVIVAL = 0.025
 _TIME_STEPS = 2e-3  # their error, as a share of the gain
 _WITH_LATER_CHANGES = 1.2  # each refinement changes a small error by about a sixth of the last
 _SLOWEST_RATIO = 0.7
+_AS_COOL = 1.3
 
 
 class Trial(NamedTuple):
-    """The unreduced equation along one history: `populations` [time, has jumped, state] at each
-    of the `times`, and the `products` with the generator that it took."""
+    """The unreduced equation along one history: `T` and the `populations` [time, has jumped,
+    state] at each of the `times`, and the `products` with the generator that it took."""
 
     times: Floats
+    T: Floats
     populations: Floats
     products: Floats
 
 
 class TruncationError(NamedTuple):
-    """The error of the gain over its scale, if a trial ends at each of the `times`."""
+    """The error of the gain over its scale, if a trial ends at each of the `times`, at `T`."""
 
     times: Floats
+    T: Floats
     shares: Floats
+
+    def at(self, exit_times: Floats, exit_T: Floats) -> Floats:
+        """For paths that leave the medium then, and were so hot shortly before: [path, state].
+
+        It is the largest so far, but no more than the trial has once it is as cool as the path:
+        the medium destroys an early error along with the early gain."""
+        so_far = np.maximum.accumulate(self.shares)[np.searchsorted(self.times[:-1], exit_times)]
+        order = np.argsort(self.T)
+        cooled = np.searchsorted(self.T[order][1:], _AS_COOL * exit_T)
+        return np.minimum(so_far, np.maximum.accumulate(self.shares[order])[cooled])
+
+    def largest(self, exit_T: float) -> float:
+        return float(self.at(self.times[-1:], np.array([exit_T])).max())
 
 
 def scale(no_jumps: Floats, gain: Floats) -> Floats:
@@ -54,7 +70,8 @@ def trial(equation: BlockEquation, dynamics: Dynamics, histories: Exposure, path
     projectors = np.array([equation.projectors(has_jumped) for has_jumped in (False, True)])
     states = equation.evolve(dynamics, steps, [equation.entering(steps.times[0])], krylov)
     populations = equation.start.weights * [projectors @ x for (x,) in states]
-    return Trial(steps.times, populations, np.array(krylov.products))
+    T = np.append(steps.T[0], steps.T)
+    return Trial(steps.times, T, populations, np.array(krylov.products))
 
 
 def truncation_error(own: Trial, refined: Trial) -> TruncationError:
@@ -62,4 +79,4 @@ def truncation_error(own: Trial, refined: Trial) -> TruncationError:
     change = np.abs(refined.populations[:, 1] - gain) / scale(no_jumps, gain)
     # The larger a change is, the more slowly the later ones fall.
     rest = _WITH_LATER_CHANGES / (1 - np.minimum(2 * change, _SLOWEST_RATIO))
-    return TruncationError(own.times, change * rest)
+    return TruncationError(own.times, own.T, change * rest)

@@ -2,19 +2,31 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.api import Exposure, Floats, Ints, Pace, Plan, StepTable
 from qtrajfw_evolutions.blocks import in_vacuum
+from qtrajfw_evolutions.full.envelope import exit_temperature
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.generator import Singles
 
 _PACE = Pace(halvings=7, panel_width=0.07, step_tolerance=4e-3, terms=2)
 
 
-def plan_of(exposure: Exposure, paths: Ints) -> Plan:
-    return _PACE.plan(exposure, paths, exposure.first[paths], exposure.last[paths])
+class PlannedPaths(NamedTuple):
+    """Some `paths` of an exposure, with what the models of all starts need of them."""
+
+    exposure: Exposure
+    paths: Ints
+    plan: Plan
+    exit_T: Floats
+
+    @classmethod
+    def of(cls, exposure: Exposure, paths: Ints) -> "PlannedPaths":
+        plan = _PACE.plan(exposure, paths, exposure.first[paths], exposure.last[paths])
+        return cls(exposure, paths, plan, exit_temperature(exposure, paths))
 
 
 class ReducedModel(StepTable):
@@ -31,11 +43,12 @@ class ReducedModel(StepTable):
         super().__init__()
         self._projection, self._weights, self._T_f, self._size = projection, weights, T_f, size
 
-    def gains(self, plan: Plan, entry_times: Floats) -> Floats:
-        """What jumps add on each row of the plan: an array [row, state]."""
+    def gains(self, planned: PlannedPaths) -> Floats:
+        """What jumps add: an array [path, state]."""
+        entry_times = planned.exposure.first[planned.paths]
         own, (distinct, which) = self._projection, np.unique(entry_times, return_inverse=True)
         x = (in_vacuum(own.rates, own.modes, distinct) @ own.entry[: self._size].T)[which]
-        self.follow(plan, x)
+        self.follow(planned.plan, x)
         return x @ own.readout[: self._size]
 
     def build(self, panel: int) -> Singles:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtrajfw.api import STATES, Dynamics, Exposure, Floats, Ints, Plan
+from qtrajfw.api import STATES, Dynamics, Floats
 from qtrajfw_evolutions.full.estimate import TruncationError, is_accepted, reduction_error, scale
-from qtrajfw_evolutions.full.model import ReducedModel, plan_of
+from qtrajfw_evolutions.full.model import PlannedPaths, ReducedModel
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.graph import JumpGraph
 
@@ -34,19 +34,16 @@ class NestedModels:
         self._models = [ReducedModel(projection, self._weights, T_f, size) for size in sizes]
         self._known: dict[bytes, Floats] = {}
 
-    def holds(self, tolerance: float) -> bool:
-        """Whether the truncation leaves room for a result within the tolerance."""
-        return all(trial.shares.max() < tolerance for trial in self._trials)
-
     def solve(
-        self, exposure: Exposure, paths: Ints, plan: Plan, no_jumps: Floats, tolerance: float
+        self, planned: PlannedPaths, no_jumps: Floats, tolerance: float
     ) -> tuple[Floats, Floats]:
         """The gains and their errors, as arrays [path, state]."""
+        exposure, paths = planned.exposure, planned.paths
         (gain, error), rows = np.zeros((2, len(paths), len(STATES))), np.arange(len(paths))
-        truncation, gains = self._truncation(exposure, paths), list[Floats]()
+        truncation, gains = self._truncation(planned), list[Floats]()
         for finest in range(3, len(self._models) + 1):
-            entry = exposure.first[own := paths[rows]]
-            gains += [model.gains(plan, entry) for model in self._models[len(gains) : finest]]
+            own = planned.paths
+            gains += [model.gains(planned) for model in self._models[len(gains) : finest]]
             gain[rows], error[rows] = gains[-1], reduction_error(gains[-3:])
             left_out = truncation[rows] * scale(no_jumps[own], gain[rows])
             error[rows] += left_out
@@ -57,18 +54,19 @@ class NestedModels:
             rows, gains = rows[is_left], [one[is_left] for one in gains]
             if not len(rows):
                 break
-            plan = plan_of(exposure, paths[rows])
+            planned = PlannedPaths.of(exposure, paths[rows])
         return gain, error
 
-    def _truncation(self, exposure: Exposure, paths: Ints) -> Floats:
-        """The largest share that a trial has met by the time of each path's exit. A trial that
-        enters the medium late speaks only for the paths that enter late, or again."""
-        entries, shares = np.zeros(len(exposure)), []
+    def _truncation(self, planned: PlannedPaths) -> Floats:
+        """The largest share of any trial. One that enters the medium late speaks only for the
+        paths that enter late, or again."""
+        exposure, paths, _, exit_T = planned
+        entries = np.zeros(len(exposure))
         np.maximum.at(entries, exposure.spans.path, exposure.spans.start)
-        for trial in self._trials:
-            until = np.searchsorted(trial.times[:-1], exposure.last[paths])
-            applies = entries[paths, None] >= trial.times[0] / 2
-            shares.append(np.maximum.accumulate(trial.shares)[until] * applies)
+        shares = [
+            trial.at(exposure.last[paths], exit_T) * (entries[paths, None] >= trial.times[0] / 2)
+            for trial in self._trials
+        ]
         return np.asarray(np.max(shares, axis=0))
 
     def _weights(self, T: Floats) -> Floats:

@@ -13,8 +13,6 @@ from qtrajfw.api import (
     Exposure,
     Floats,
     InputError,
-    Ints,
-    Plan,
     Problem,
     Propagator,
     Solver,
@@ -26,7 +24,7 @@ from qtrajfw.api import (
 from qtrajfw_evolutions.basis import Truncation
 from qtrajfw_evolutions.full.envelope import Envelope
 from qtrajfw_evolutions.full.estimate import is_accepted, scale
-from qtrajfw_evolutions.full.model import plan_of
+from qtrajfw_evolutions.full.model import PlannedPaths
 from qtrajfw_evolutions.full.nested import NestedModels
 from qtrajfw_evolutions.full.training import Trainer, in_threads
 from qtrajfw_evolutions.graph import JumpGraph
@@ -55,30 +53,29 @@ class Ladder:
         """Up to the first model that serves the pilot, whose survival has these `no_jumps`."""
         own, pilot, met = self.own, problem.pilot, np.flatnonzero(problem.pilot.last)
         models, serves = None, True
-        for models in self._models():
-            gain, error = models.solve(pilot, met, plan_of(pilot, met), no_jumps, self.tolerance)
+        for truncation, models in self._models():
+            gain, error = models.solve(PlannedPaths.of(pilot, met), no_jumps, self.tolerance)
             missed = int((~is_accepted(no_jumps[met], gain, error, self.tolerance)).sum())
             # One may be a rare path, or one of the medium's extremes.
             are_few = (missed - 1) * problem.paths / len(pilot) <= _MOST_UNREDUCED
-            if serves := are_few and models.holds(self.tolerance):
+            if serves := are_few and own.holds(truncation, self.tolerance):
                 break
         return StartSolver(own.dynamics, own.start, models, serves, self.tolerance)
 
-    def _models(self) -> Iterator[NestedModels]:
+    def _models(self) -> Iterator[tuple[Truncation, NestedModels]]:
         return islice(self._every_model(), self.trainings)
 
-    def _every_model(self) -> Iterator[NestedModels]:
+    def _every_model(self) -> Iterator[tuple[Truncation, NestedModels]]:
         own = self.own
         for trainer in filter(None, (self.shared, own)):
             for training in trainer.trainings(self.tolerance)[: None if trainer is own else 1]:
-                graph = JumpGraph(own.dynamics, own.start.sector, training.truncation.l_max)
-                projection = trainer.projection(training)
+                truncation, projection = training.truncation, trainer.projection(training)
+                graph = JumpGraph(own.dynamics, own.start.sector, truncation.l_max)
                 # An order need not be linear in kappa and gamma.
                 if trainer is own or projection.weights(graph, own.dynamics, own.temperatures)[1]:
-                    trials = list(own.errors(training.truncation, self.tolerance))
-                    yield NestedModels(
-                        projection, trials, graph, own.dynamics, own.envelope.T_f, self.directions
-                    )
+                    trials, T_f = own.errors(truncation, self.tolerance), own.envelope.T_f
+                    parts = projection, trials, graph, own.dynamics, T_f, self.directions
+                    yield truncation, NestedModels(*parts)
 
 
 @dataclass(frozen=True)
@@ -92,14 +89,12 @@ class StartSolver:
     can_afford_rest: bool
     tolerance: float
 
-    def solve(
-        self, exposure: Exposure, paths: Ints, plan: Plan, no_jumps: Floats
-    ) -> tuple[Floats, Floats]:
-        """The gains and their errors, as arrays [path, state]. The `plan` is of those `paths`
-        that the models may be used on."""
+    def solve(self, planned: PlannedPaths, no_jumps: Floats) -> tuple[Floats, Floats]:
+        """The gains and their errors on all paths, of which the models may take the `planned`."""
+        exposure, paths = planned.exposure, planned.paths
         (gain, error), is_left = np.zeros((2, *no_jumps.shape)), exposure.last > 0
         if self.models:
-            found = self.models.solve(exposure, paths, plan, no_jumps, self.tolerance)
+            found = self.models.solve(planned, no_jumps, self.tolerance)
             gain[paths], error[paths] = found
             is_missed = ~is_accepted(no_jumps[paths], *found, self.tolerance)
             is_left[paths] = is_missed & self.can_afford_rest
@@ -145,7 +140,7 @@ class FullSolver(Solver):
         found = np.zeros((2, *no_jumps.shape))
         # All models could be wrong in the same way on a path that they were not trained for.
         covered = np.flatnonzero((exposure.last > 0) & self._envelope.covers(exposure))
-        plan = plan_of(exposure, covered)
+        planned = PlannedPaths.of(exposure, covered)
         for start in self._starts:
-            found += start.solve(exposure, covered, plan, no_jumps)
+            found += start.solve(planned, no_jumps)
         return Tally(no_jumps=no_jumps, gain=found[0], truncation=found[1])

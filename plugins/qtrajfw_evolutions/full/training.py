@@ -1,10 +1,10 @@
 """Trains the projections of one start, or fetches them from the cache."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -23,11 +23,11 @@ from qtrajfw_evolutions.graph import JumpGraph
 Range = Sequence[float] | None
 Arrays = Mapping[str, Any]
 
-_MOST_OPERATIONS = 8e12  # of the snapshots of one training, as foreseen: the limit of cost
+_MOST_OPERATIONS = 6.5e12  # of the snapshots of one training, as foreseen: the limit of cost
 _TRUNCATIONS = Truncation().and_finer(7)
 _SHARE_OF_TOLERANCE = 0.85  # that the first truncation may take
-_TRIALS, _HISTORIES = 4, 10
-_DIRECTIONS_PER_HISTORY, _MOST_DIRECTIONS = 32, 720
+_TRIALS, _HISTORIES = 6, 11
+_DIRECTIONS_PER_HISTORY, _MOST_DIRECTIONS = 29, 720  # the first is for up to 56 states
 _BYTES_PER_HISTORY = 600  # for each number of a state
 
 
@@ -38,11 +38,13 @@ class Training(NamedTuple):
 
 @dataclass(frozen=True)
 class Trainer:
-    """For the kappa and gamma of its `dynamics`, or for all that lie in the ranges."""
+    """For the kappa and gamma of its `dynamics`, or for all that lie in the ranges. Its
+    truncation is chosen for paths that are at most at `exit_T` when they near their exit."""
 
     dynamics: Dynamics
     start: Start
     envelope: Envelope
+    exit_T: float
     cache: Cache
     threads: int
     kappa_range: Range = None
@@ -66,8 +68,7 @@ class Trainer:
             products = runs * self._trial(truncation, 0).products / 2
             finer = [Training(one, count * 2**k) for k, one in enumerate(_TRUNCATIONS[first:])]
             is_last = products * count * _operations(truncation.refined()) > _MOST_OPERATIONS
-            shares = (error.shares.max() for error in self.errors(truncation, tolerance))
-            if is_last or all(share <= _SHARE_OF_TOLERANCE * tolerance for share in shares):
+            if is_last or self.holds(truncation, tolerance, _SHARE_OF_TOLERANCE):
                 break
         return finer[:1] + [
             one
@@ -75,17 +76,29 @@ class Trainer:
             if products * one.histories * _operations(one.truncation) < _MOST_OPERATIONS
         ]
 
-    def errors(self, truncation: Truncation, tolerance: float) -> Iterator[TruncationError]:
-        """That of a truncation on each trial, or of a coarser one if even that is small."""
-        for path in range(_TRIALS):
-            for one in _TRUNCATIONS[: _TRUNCATIONS.index(truncation) + 1]:
-                error = truncation_error(self._trial(one, path), self._trial(one.refined(), path))
-                if error.shares.max() <= tolerance / 4:
-                    break
-            yield error
+    def holds(self, truncation: Truncation, tolerance: float, share: float = 1.0) -> bool:
+        """Whether its error is within a share of the tolerance. The first trial mostly decides."""
+
+        def is_small(error: TruncationError) -> bool:
+            return error.largest(self.exit_T) <= share * tolerance
+
+        return is_small(self._error(truncation, tolerance, 0)) and all(
+            map(is_small, self.errors(truncation, tolerance))
+        )
+
+    def errors(self, truncation: Truncation, tolerance: float) -> list[TruncationError]:
+        return in_threads(partial(self._error, truncation, tolerance), range(_TRIALS), self.threads)
 
     def projection(self, training: Training) -> Projection:
         return Projection(**self._fetch(self._train, *training))
+
+    def _error(self, truncation: Truncation, tolerance: float, path: int) -> TruncationError:
+        """That of a truncation on one trial, or of a coarser one if even that is small."""
+        for one in _TRUNCATIONS[: _TRUNCATIONS.index(truncation) + 1]:
+            error = truncation_error(self._trial(one, path), self._trial(one.refined(), path))
+            if error.largest(self.exit_T) <= tolerance / 4:
+                break
+        return error
 
     def _trial(self, truncation: Truncation, path: int) -> Trial:
         return Trial(**self._fetch(self._try, truncation, path))
@@ -114,7 +127,7 @@ class Trainer:
         def along(path: int) -> Snapshots:
             return snapshots(equation, family[path % len(family)], histories, path)
 
-        most = min(_DIRECTIONS_PER_HISTORY * count, _MOST_DIRECTIONS)
+        most = min(int(_DIRECTIONS_PER_HISTORY * count * max(states / 56, 1)), _MOST_DIRECTIONS)
         basis = reduced_basis(in_threads(along, range(count), self.threads), most)
         return project(equation, basis, family, self.temperatures)._asdict()
 

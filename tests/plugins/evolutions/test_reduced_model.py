@@ -194,9 +194,9 @@ def test_too_small_a_model_is_refined_or_warns_and_shows_it_in_its_error(monkeyp
         small = solved(curves, refinements=0, **options)
     miss = np.abs(small.gain - exact.gain).mean(axis=0)
     assert miss.max() > 1e-4 and (miss < 2 * small.truncation.mean(axis=0)).all()
-    assert "20 histories" not in capsys.readouterr().err
+    assert "22 histories" not in capsys.readouterr().err
     grown = solved(curves, **options)
-    assert "20 histories" in capsys.readouterr().err
+    assert "22 histories" in capsys.readouterr().err
     np.testing.assert_allclose(grown.gain, exact.gain, rtol=0.02, atol=5e-4)
 
 
