@@ -41,8 +41,8 @@ class StepTable(ABC):
         ladder = [expm(pace.tick * generators(T).mT)]
         for _ in range(pace.halvings):
             ladder.append(ladder[-1] @ ladder[-1])
-        at_nodes = np.array(ladder).view(np.float64)
-        powers = nodes_to_powers @ at_nodes.reshape(len(ladder), pace.terms, -1)
+        at_nodes = np.array(ladder).view(real := ladder[0].real.dtype)
+        powers = nodes_to_powers.astype(real) @ at_nodes.reshape(len(ladder), pace.terms, -1)
         return np.asarray(powers.reshape(at_nodes.shape).view(ladder[0].dtype))
 
     def matrices(self, panel: int) -> NDArray[Any]:

@@ -62,7 +62,7 @@ class FullEvolution(Evolution):
         return {key: list(ends) for key, ends in wanted.items() if ends and not getattr(self, key)}
 
     def rough(self) -> Evolution:
-        return replace(self, tolerance=_ROUGH_TOLERANCE, refinements=0)
+        return replace(self, tolerance=_ROUGH_TOLERANCE, refinements=0, cache=False)
 
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
         problem.dynamics.require_jumps("full")

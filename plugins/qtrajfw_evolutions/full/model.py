@@ -52,7 +52,9 @@ class ReducedModel(StepTable):
         return x @ own.readout[: self._size]
 
     def build(self, panel: int) -> Singles:
-        return self.exponentials(self._generators, self._T_f, _PACE, panel).astype(np.float32)
+        return self.exponentials(
+            lambda T: self._generators(T).astype(np.float32), self._T_f, _PACE, panel
+        )
 
     def drift(self, u: Singles, duration: Floats) -> Singles:
         rates, modes, inverse = self._vacuum

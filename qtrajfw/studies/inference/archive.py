@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from qtrajfw.config.request import Ends
-from qtrajfw.config.sweeps import shared_ends
 from qtrajfw.errors import InputError, collected_warnings, say, warn
 from qtrajfw.files.cache import Arrays, Cache
 from qtrajfw.geometry.glauber import Collision
@@ -94,8 +92,6 @@ class Archive:
             say(f"Reusing: {reused} of {len(nodes)} nodes are in the cache")
         if not pending:
             return
-        if any(node.kind == "rough" for node in pending):
-            self._evolver.prepare_shared_work()
         forecast = Forecast()
         with progress(f"Evolving {len(pending)} nodes", len(pending)) as advance:
             for done, (node, arrays) in enumerate(self._workers.map(self._evolver, pending), 1):
@@ -156,14 +152,4 @@ def _evolver_of(question: Question, plan: Plan, workers: Workers) -> NodeEvolver
             raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
     if len(setups) > 1 and not all(setup.provenance[MEDIUM_COLLISION] for setup in setups):
         raise InputError("this medium does not say which collision it is of: choose only that one")
-    rough = request.shared_over(*_shared_ends(question, plan)).option("evolution").rough()
-    return NodeEvolver(setups, {"medium.T_scale": 1.0} | fixed | extremes, rough)
-
-
-def _shared_ends(question: Question, plan: Plan) -> tuple[Ends, Ends]:
-    """A free kappa stays near its ends at most temperatures, whatever its power."""
-    ranges, settings = plan.ranges, question.request.settings()
-    own = question.request.changed({"kappa_power": 0.0}).settings().dynamics.kappa
-    powers = [] if "kappa" in ranges else ranges.get("kappa_power", [])
-    kappas, gammas = ranges.get("kappa", [own]), ranges.get("gamma", [])
-    return shared_ends(kappas, gammas, powers, [settings.gamma_power])
+    return NodeEvolver(setups, {"medium.T_scale": 1.0} | fixed | extremes)

@@ -43,24 +43,10 @@ class Node(NamedTuple):
 @dataclass(frozen=True)
 class NodeEvolver:
     """There is a setup for each collision, with no `kappa_power`, at the lowest T_f and tau_med
-    and the highest T_scale of any node. `fixed` has the value of what a node does not set.
-    `rough` is the evolution's rough form, with the settings by which the nodes share work."""
+    and the highest T_scale of any node. `fixed` has the value of what a node does not set."""
 
     setups: Sequence[Setup]
     fixed: Values
-    rough: Evolution
-
-    def prepare_shared_work(self) -> None:
-        """On all the cores, before the nodes each take one."""
-        if self._has_rough_form:
-            setup = self.setups[0]
-            pilot = _exposure(self._widest_pilot(), [self.fixed])
-            self.rough.prepare(replace(setup.problem, pilot=pilot), setup.propagator)
-
-    @property
-    def _has_rough_form(self) -> bool:
-        evolution = self.setups[0].settings.evolution
-        return evolution.rough() is not evolution
 
     def __call__(self, node: Node) -> Arrays:
         """Arrays [place, path, ...], with the paths of one collision after another. If the
@@ -69,10 +55,8 @@ class NodeEvolver:
         with collected_warnings(quietly=True) as said, unannounced():
             first = SCRAMBLES + node.number * len(places)  # from here on a block is one scramble
             drawn = [self._draw(block, place) for block, place in enumerate(places, first)]
-            shares_work = node.kind == "rough" and self._has_rough_form
-            problem = self._problem(places, [histories for _, histories in drawn], shares_work)
-            bounds = [self.fixed] if shares_work else places
-            exposures = [_exposure(histories, bounds) for _, histories in drawn]
+            problem = self._problem(places, [histories for _, histories in drawn])
+            exposures = [_exposure(histories, places) for _, histories in drawn]
             found = self._evolved(node.kind, problem, exposures, first)
         found |= {key: np.array([getattr(paths, key) for paths, _ in drawn]) for key in KINEMATICS}
         single = {key: one.astype("f") if one.ndim else one for key, one in found.items()}
@@ -93,41 +77,30 @@ class NodeEvolver:
         scale = place["medium.T_scale"] / self.fixed["medium.T_scale"]
         return cut_to(replace(histories, T=scale * histories.T), place["T_f"], place["tau_med"])
 
-    def _widest_pilot(self) -> Histories:
-        return Histories.join([setup.population.pilot()[1] for setup in self.setups])
-
-    def _problem(
-        self, places: Sequence[Values], histories: Sequence[Histories], shares_work: bool
-    ) -> Problem:
-        """Nodes that share work have the same extremes in their pilots."""
-        setup, own = self.setups[0], places[0]
-        dynamics = setup.problem.dynamics
-        kappa = ConstantKappa(own["kappa"]) if "kappa" in own else dynamics.kappa
-        dynamics = replace(dynamics, kappa=with_power(kappa, own["kappa_power"]))
+    def _problem(self, places: Sequence[Values], histories: Sequence[Histories]) -> Problem:
+        usual, own = self.setups[0].problem, places[0]
+        kappa = ConstantKappa(own["kappa"]) if "kappa" in own else usual.dynamics.kappa
+        dynamics = replace(usual.dynamics, kappa=with_power(kappa, own["kappa_power"]))
         if "gamma" in own:
-            gamma = gamma_with_power(own["gamma"], setup.settings.gamma_power)
+            gamma = gamma_with_power(own["gamma"], self.setups[0].settings.gamma_power)
             dynamics = replace(dynamics, gamma=gamma)
+        extremes = Histories.join([setup.population.ensemble.extremes() for setup in self.setups])
         curves = [curve for one in histories for curve in one.curves()]
         some = Histories.of(*curves[:: _PILOT_STRIDE if len(curves) > 3000 else 1])
-        if shares_work:
-            pilot = _exposure(Histories.join([some, self._widest_pilot()]), [self.fixed])
-        else:
-            extremes = Histories.join([one.population.ensemble.extremes() for one in self.setups])
-            distinct = [place for k, place in enumerate(places) if place not in places[:k]]
-            cut = (self._at(place, extremes) for place in distinct)
-            pilot = _exposure(Histories.join([some, *cut]), places)
-        return Problem(dynamics, setup.problem.starts, pilot, len(curves))
+        distinct = [place for k, place in enumerate(places) if place not in places[:k]]
+        pilot = Histories.join([some, *(self._at(place, extremes) for place in distinct)])
+        return Problem(dynamics, usual.starts, _exposure(pilot, places), len(curves))
 
     def _evolved(
         self, kind: Kind, problem: Problem, exposures: Sequence[Exposure], first: int
     ) -> Arrays:
         evolution, refusal = self.setups[0].settings.evolution, {}
-        if not self._has_rough_form:  # it may not even have the same no-jump part
+        if (rough := evolution.rough()) is evolution:  # it may not even have the same no-jump part
             return self._with(evolution, problem, exposures, first)
         if kind != "no jumps":
             try:
                 return self._with(
-                    self.rough if kind == "rough" else evolution, problem, exposures, first
+                    rough if kind == "rough" else evolution, problem, exposures, first
                 )
             except InputError as error:
                 refusal = {"refusal": np.array(str(error))}

@@ -40,8 +40,7 @@ def test_a_node_gives_what_a_run_at_its_place_gives_on_the_same_paths():
     widest = {"T_f": 0.17, "tau_med": 0.25, "medium.T_scale": 1.09}
     shared = {"kappa": 2.5, "kappa_power": 1.2, "gamma": -1.0}
     place = shared | {"T_f": 0.2, "tau_med": 0.7, "medium.T_scale": 0.96}
-    setup = Setup.of(request.changed(widest).settings(), InProcess())
-    evolver = NodeEvolver([setup], widest, setup.settings.evolution)
+    evolver = NodeEvolver([Setup.of(request.changed(widest).settings(), InProcess())], widest)
     found = evolver(Node("no jumps", 0, [place, shared | widest]))["no_jumps"][0]
 
     setup = Setup.of(request.changed(place).settings(), InProcess())
