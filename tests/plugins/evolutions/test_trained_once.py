@@ -89,7 +89,7 @@ def test_an_order_whose_code_changes_gets_a_new_model(capsys):
     counts = []
     for factor in (1.0, 1.0, 1.001):  # noqa: B007
         problem = api.Problem(dynamics, starts, exposure, 1)
-        api.create("evolution", "full").rough().prepare(
+        api.create("evolution", "full", tolerance=0.1).prepare(
             problem, api.create("propagator", "spectral")
         )
         counts.append(trainings(capsys))
