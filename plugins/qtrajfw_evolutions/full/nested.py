@@ -1,6 +1,7 @@
 """Evolves paths in ever more directions of one projection, until their errors are accepted."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,6 +12,21 @@ from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.graph import JumpGraph
 
 _GROWTH = 1.5
+
+
+@dataclass(frozen=True)
+class _Weights:
+    """Those of a projection's generators at some T, found once for the models of all sizes."""
+
+    projection: Projection
+    graph: JumpGraph
+    dynamics: Dynamics
+    known: dict[bytes, Floats] = field(default_factory=dict)
+
+    def __call__(self, T: Floats) -> Floats:
+        if T.tobytes() not in self.known:
+            self.known[T.tobytes()] = self.projection.weights(self.graph, self.dynamics, T)[0]
+        return self.known[T.tobytes()]
 
 
 class NestedModels:
@@ -26,13 +42,11 @@ class NestedModels:
         T_f: float,
         directions: int,
     ) -> None:
-        self._projection, self._trials = projection, trials
-        self._graph, self._dynamics = graph, dynamics
-        whole = len(projection.entry)
+        self._trials, whole = trials, len(projection.entry)
         count = max(round(np.log(whole / directions) / np.log(_GROWTH)), 2)
         sizes = np.ceil(whole / _GROWTH ** np.arange(count, -1, -1)).astype(int).tolist()
-        self._models = [ReducedModel(projection, self._weights, T_f, size) for size in sizes]
-        self._known: dict[bytes, Floats] = {}
+        weights = _Weights(projection, graph, dynamics)
+        self._models = [ReducedModel(projection, weights, T_f, size) for size in sizes]
 
     def solve(
         self, planned: PlannedPaths, no_jumps: Floats, tolerance: float
@@ -68,8 +82,3 @@ class NestedModels:
             for trial in self._trials
         ]
         return np.asarray(np.max(shares, axis=0))
-
-    def _weights(self, T: Floats) -> Floats:
-        if T.tobytes() not in self._known:
-            self._known[T.tobytes()] = self._projection.weights(self._graph, self._dynamics, T)[0]
-        return self._known[T.tobytes()]

@@ -103,7 +103,7 @@ class StartSolver:
         if not is_accepted(no_jumps, gain, error, self.tolerance).all():
             warn(
                 "evolution=full has reached its limit of cost, and on some paths its error is over "
-                f"evolution.tolerance={self.tolerance:g}. The errors in the tables include that"
+                f"evolution.tolerance={self.tolerance:g}. A run's errors include that"
             )
         return gain, error
 

@@ -146,7 +146,8 @@ class Trainer:
 
     @cached_property
     def _equation(self) -> Callable[[Truncation], BlockEquation]:
-        return cache(lambda one: BlockEquation(RadialBasis(self.dynamics, one), self.start))
+        dynamics, start = self.dynamics, self.start  # a cycle through self would keep the bases
+        return cache(lambda one: BlockEquation(RadialBasis(dynamics, one), start))
 
     @cached_property
     def _fetched(self) -> dict[bytes, Arrays]:

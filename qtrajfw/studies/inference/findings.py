@@ -31,7 +31,9 @@ class Findings:
         """Evolves those that the archive lacks."""
         new = list(self._archive.evolved([node for node in nodes if node[:2] not in self._found]))
         for message in sorted({str(one) for _, arrays in new for one in arrays["warnings"]}):
-            warn(message)
+            nodes_of_it = sorted(node for node, arrays in new if message in arrays["warnings"])
+            count = f"{len(nodes_of_it)} of {len(new)} nodes"
+            warn(f"at {count}, the first of them at {_place_of(nodes_of_it[0])}: {message}")
         for (node, _), predicted in self._workers.map(self._predictor, new):
             self._found[node[:2]] = predicted
             for one, own in columns_of(self.measured):
@@ -52,7 +54,11 @@ class Findings:
 
     def refusals(self) -> list[str]:
         return [
-            f"at {' '.join(f'{k}={v:.3g}' for k, v in one.node.places[0].items())}, {one.refusal}"
+            f"at {_place_of(one.node)}, {one.refusal}"
             for _, one in sorted(self._found.items())
             if one.refusal
         ]
+
+
+def _place_of(node: Node) -> str:
+    return " ".join(f"{name}={value:.3g}" for name, value in node.places[0].items())

@@ -13,6 +13,7 @@ from scipy import stats
 from qtrajfw import api
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
+from qtrajfw.errors import collected_warnings
 from qtrajfw.pipeline.batches import InProcess
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.studies.inference import study
@@ -61,7 +62,10 @@ def run_directly(names, sets, values):
         setup = Setup.of(request.settings(), InProcess())
         solver = solver or setup.settings.evolution.prepare(setup.problem, setup.propagator)
         own = replace(setup, settings=replace(setup.settings, evolution=Prepared(solver)))
-        for row in request.presentation().tables(own.evolve(InProcess()))["comparison"]:
+        with collected_warnings() as said:
+            record = own.evolve(InProcess())
+        assert not said, f"at {place}"
+        for row in request.presentation().tables(record)["comparison"]:
             rows[row["data_set"], row["state"], row["x"]] = row["value"]
     return np.array([rows[one.name, one.about.state, at.x] for one in sets for at in one.points])
 

@@ -1,5 +1,6 @@
 """evolution=full against the other evolutions, and what it does where its model fails."""
 
+import gc
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from probe_histories import ENTER_LATE_OR_TWICE, PROBES, TAU, bump, cooling, cro
 from qtrajfw import api
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
+from qtrajfw_evolutions.basis import RadialBasis
 from qtrajfw_evolutions.full import training
 from qtrajfw_evolutions.full.nested import NestedModels
 from support import (
@@ -182,6 +184,17 @@ def test_a_path_has_the_same_result_in_any_batch():
         alone = tally_of(solver, [curves[row]])
         np.testing.assert_allclose(alone.gain[0], together.gain[row], atol=1e-6)
         np.testing.assert_allclose(alone.truncation[0], together.truncation[row], atol=1e-6)
+
+
+def test_a_solver_is_freed_without_the_garbage_collector():
+    """Workers hardly ever run it, and an inference trains many models on each."""
+    gc.collect()
+    gc.disable()
+    try:
+        solved(crowd(30))
+        assert not [one for one in gc.get_objects() if type(one) in (RadialBasis, NestedModels)]
+    finally:
+        gc.enable()
 
 
 @pytest.mark.slow
