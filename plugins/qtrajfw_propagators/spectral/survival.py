@@ -62,17 +62,18 @@ class _Run:
 
 class SpectralSurvival:
     """Evolves in the eigenbasis or, once `train` has run, in two compressions of it. A path on
-    which those two differ is done again in the eigenbasis."""
+    which those two differ, or that enters the medium later than any that they were trained on, is
+    done again in the eigenbasis."""
 
     def __init__(self, problem: Problem, resolution: Resolution) -> None:
-        self._pace = resolution.pace
+        self._pace, self._latest_entry = resolution.pace, 0.0
         stepper = SpectralStepper(problem.dynamics, problem.pilot.T_f, resolution)
         self._require_fit = stepper.require_fit
         singlets = [start for start in problem.starts if start.sector.color == Color.SINGLET]
         self._runs = [run for start in singlets if len((run := _Run(stepper, start)).states)]
 
     def train(self, exposure: Exposure, paths: Ints) -> None:
-        plan = self._plan(exposure, paths)
+        plan, self._latest_entry = self._plan(exposure, paths), exposure.first[paths].max()
         panels = self._pace.panels(exposure.T_f, exposure.peak)
         for run in self._runs:
             run.models = compress(run.table, plan, run.entering(exposure.first[paths]), run.finals)
@@ -98,6 +99,7 @@ class SpectralSurvival:
             with np.errstate(over="ignore", invalid="ignore"):  # a model may blow up on a path
                 one, other = (run.in_model(m, plan, exposure.first[paths]) for m in run.models)
                 doubted = ~(discrepancy(other, one) < _MODELS_AGREE_WITHIN)
+            doubted |= exposure.first[paths] > self._latest_entry  # both would err alike
             again = paths[doubted]
             one[doubted] = run.in_full(self._plan(exposure, again), exposure.first[again])
             survival[:, run.states] += one

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from probe_histories import PROBES, TAU, cooling
 from qtrajfw import api
 from support import dynamics_of, run, survival_of
 
@@ -40,6 +41,15 @@ def test_it_agrees_path_by_path_with_and_without_compression(reference, physics,
         ours = survival_of("spectral", dynamics_of(**physics), exposure, pilot, paths)
         np.testing.assert_allclose(ours, exact, **TOLERANCE)
     np.testing.assert_allclose(ours[exposure.last == 0], 1, atol=1e-12)
+
+
+def test_a_path_that_enters_later_than_the_training_is_not_compressed():
+    pilot, late = (
+        api.Exposure(api.Histories.of(*((TAU, T) for T in curves)), 0.19, 0.6)
+        for curves in ([cooling(T) for T in np.linspace(0.25, 0.5, 40)], [PROBES["very_late"]])
+    )
+    few, many = (survival_of("spectral", dynamics_of(), late, pilot, n) for n in (1, 80_000))
+    np.testing.assert_allclose(many, few, atol=1e-9)
 
 
 @pytest.mark.parametrize(
