@@ -36,6 +36,8 @@ from qtrajfw_evolutions.jumps.streams import Keys, derive, uniform
 _BRANCHES = 2.0  # about how many important waves of a tree are alive at a time
 _GRAIN = 1 / 64  # 1/GeV: jump times lie on a grid, which bounds the weight of a fast decay
 _SHORTEST_CELL, _LONGEST_CELL = 10 * _GRAIN, 96 * _GRAIN
+# Gregory's end correction, for a wave's first grains: the midpoint rule loses norm at each jump.
+_FIRST_GRAINS = 1 + np.array([2, -3, 1, 0]) / 24
 _SCOUTING_TIMES = 12
 # What the guide cannot see keeps a chance: this share of a unit norm, times the decay for each l.
 _BLIND_SHARE, _BLIND_DECAY = 0.3, 0.4
@@ -44,7 +46,8 @@ _WHEN, _SURVIVES, _NEXT, _FIRST_CHILD = range(4)  # labels of a wave's random nu
 
 @dataclass(frozen=True)
 class _Swarm:
-    """The living waves. Each has its next `offer` in the `cell` that ends at `cell_end`."""
+    """The living waves. Each has its next `offer`, which stands for the time `cell`, in the cell
+    that ends at `cell_end`."""
 
     waves: Waves
     tree: Ints
@@ -63,12 +66,15 @@ class _Swarm:
         waves, *columns = zip(*(vars(part).values() for part in parts), strict=True)
         return _Swarm(Waves.join(waves), *map(np.concatenate, columns))
 
-    def entering_cell(self, begin: Floats, length: Floats, exposure: Exposure) -> _Swarm:
+    def entering_cell(
+        self, begin: Floats, length: Floats, exposure: Exposure, is_first: bool = False
+    ) -> _Swarm:
         cell = np.minimum(length, exposure.last[self.waves.path] - begin)
         grains = np.maximum(np.ceil(cell / _GRAIN - 1e-6), 1)
-        offer = begin + cell * (np.floor(grains * uniform(self.key, _WHEN)) + 0.5) / grains
-        offer[cell < 1e-9] = np.inf
-        return replace(self, offer=offer, cell=cell, cell_end=begin + cell)
+        grain = (grains * uniform(self.key, _WHEN)).astype(int)
+        offer = np.where(cell < 1e-9, np.inf, begin + cell * (grain + 0.5) / grains)
+        weight = np.where(is_first & (grains >= 3), _FIRST_GRAINS.take(grain, mode="clip"), 1)
+        return replace(self, offer=offer, cell=weight * cell, cell_end=begin + cell)
 
 
 class BranchingSampler:
@@ -92,7 +98,7 @@ class BranchingSampler:
         )
         trees, blank = np.arange(len(path)), np.zeros(len(path))
         swarm = _Swarm(self._roots(path), trees, trees >= 0, keys, 0 * trees, blank, blank, blank)
-        swarm = swarm.entering_cell(first, blank + _SHORTEST_CELL, exposure)
+        swarm = swarm.entering_cell(first, blank + _SHORTEST_CELL, exposure, is_first=True)
         while len(swarm.tree):
             require_memory(
                 "evolution=jumps, whose trees keep growing on this lattice,",
@@ -130,8 +136,8 @@ class BranchingSampler:
                     key=derive(parents.key, _FIRST_CHILD + index),
                 )
                 children = _roulette(children, parents.cell * rate, parents.cell)
-                begin = children.waves.time
-                yield children.entering_cell(begin, 0 * begin + 2 * _SHORTEST_CELL, exposure)
+                length = np.full(len(children.tree), 2 * _SHORTEST_CELL)
+                yield children.entering_cell(children.waves.time, length, exposure, is_first=True)
             own = self._importance(waves.u, sector, to_go, unit)
             # A cell is about as long as it takes to pass on a share of the wave's importance.
             length = 0.5 * np.minimum(own, 2.0) / np.maximum(flux, 1e-100)

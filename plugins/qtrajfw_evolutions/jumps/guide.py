@@ -20,6 +20,7 @@ _TRUNCATIONS = Truncation().and_finer(5)
 _SETTLED, _NEGLIGIBLE = 0.03, 1e-4
 _STEP, _KRYLOV_TOLERANCE = 0.5, 1e-4
 _RANK = 12
+_NEAR_THE_END = np.array([0, 0.2, 0.5, 1.0])  # times to go (1/GeV), where the observable is sharp
 
 
 class _Observable(NamedTuple):
@@ -47,6 +48,7 @@ class Guide:
                 "the jumps' errors may be too small"
             )
         self._between = (found.to_go[1:] + found.to_go[:-1]) / 2
+        self._between[:1] = -np.inf  # the final observable sees no octet, however late it may jump
         equation, blocks = found.equation, found.equation.blocks(found.states)
         self._sectors = {
             sector: (
@@ -70,7 +72,8 @@ def _evolve_back(
 ) -> _Observable:
     dynamics, pilot = problem.dynamics, problem.pilot
     equation, longest = BlockEquation(RadialBasis(dynamics, truncation), start), pilot.last.argmax()
-    steps = Steps.along(pilot, int(longest), _STEP, stops=pilot.last[[longest]])
+    stops = np.maximum(pilot.last[longest] - _NEAR_THE_END, pilot.first[longest])
+    steps = Steps.along(pilot, int(longest), _STEP, stops)
     observable = (worth @ equation.projectors()).astype(np.float32)
     krylov = Krylov(equation.length, _KRYLOV_TOLERANCE)
     states = np.vstack([*equation.evolve(dynamics, steps, [observable], krylov, adjoint=True)])

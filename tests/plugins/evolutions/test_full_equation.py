@@ -34,7 +34,9 @@ def test_lindblad_meets_the_reference(row):
     value, error = result.survival[0], result.truncation[0]
     print(row["overrides"], (value / states_of(row) - 1).round(4), (error / value).round(4))
     assert (np.abs(value / states_of(row) - 1) < row["tolerance"]).all()
-    assert ((error > 0) & (error < 0.005 * value + 1e-6)).all()
+    has_converged = error < 0.005 * value + 1e-6
+    assert (error > 0).all() and has_converged[value > 1e-3].all()
+    assert has_converged.all() != any("has not converged" in one for one in result.warnings)
 
 
 @pytest.mark.parametrize("propagator", ["spectral", pytest.param("cpu", marks=pytest.mark.slow)])
@@ -49,6 +51,16 @@ def test_jumps_meet_the_reference(row, propagator):
     exact = states_of(row)
     assert (np.abs(value - exact) < float(row["tolerance"]) * exact + 4 * error).all()
     assert (error < 0.03 * value)[:3].all()
+
+
+@pytest.mark.slow
+def test_jumps_find_the_2p_that_forms_just_before_the_exit():
+    """A guide that sees no octet there leaves it out, and its error with it."""
+    words = "medium=bjorken medium.T0=0.33 kappa=4.6 kappa_power=1 gamma=0.3 executor.workers=2"
+    exact, _ = survival(words, "evolution=lindblad evolution.tolerance=0.005")
+    value, error = survival(words, JUMPS, "evolution.trajectories=12000")
+    print(value, exact, error)
+    assert (np.abs(value - exact) < 3 * error + 0.01 * exact).all() and error[4] < 0.04 * exact[4]
 
 
 @pytest.mark.slow

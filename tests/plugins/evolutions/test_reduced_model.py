@@ -133,18 +133,20 @@ def test_a_history_among_a_thousand_meets_the_reference(row):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("physics", "paths"), [("", 9600), (POSTERIOR, 2400)])
-def test_the_gain_on_the_bundled_medium_is_that_of_jumps(physics, paths):
+@pytest.mark.parametrize(("physics", "paths", "bins"), [("", 9600, 12), (POSTERIOR, 4800, 3)])
+def test_the_gain_on_the_bundled_medium_is_that_of_jumps(physics, paths, bins):
+    """A bin needs enough trees for their standard error to hold."""
     full, jumps = (
         run(f"evolution={name} paths={paths} executor.workers=2", physics)
         for name in ("full", "jumps")
     )
     np.testing.assert_array_equal(full.paths.x, jumps.paths.x)
-    ours, theirs = ((one.survival - one.no_jumps).reshape(12, -1, 5) for one in (full, jumps))
+    ours, theirs = ((one.survival - one.no_jumps).reshape(bins, -1, 5) for one in (full, jumps))
     error = (theirs - ours).std(axis=1, ddof=1) / np.sqrt(ours.shape[1])
     allowed = 4 * error + 0.02 * ours.mean(axis=1)
     miss = np.abs((theirs - ours).mean(axis=1))
-    print("share of what is allowed:", (miss[:-1] / allowed[:-1]).max())
+    print(ours.mean(axis=1), theirs.mean(axis=1), error, sep="\n")
+    print("share of what is allowed:", (miss / (allowed + 1e-300)).max())
     assert (miss <= allowed).all() and (ours.mean(axis=1)[:-1] > 0).all()
 
 
