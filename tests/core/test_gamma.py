@@ -17,7 +17,10 @@ WORDS = [*QUIET, *SMALL_LATTICE, "executor.workers=1"]
     [
         *(f"propagator={name}" for name in ("spectral", "cpu", "scipy")),
         "evolution=lindblad",
-        "evolution=jumps evolution.trajectories=4 evolution.timeline_trajectories=0",
+        pytest.param(
+            "evolution=jumps evolution.trajectories=4 evolution.timeline_trajectories=0",
+            marks=pytest.mark.slow,
+        ),
         pytest.param("evolution=full", marks=pytest.mark.slow),
     ],
 )

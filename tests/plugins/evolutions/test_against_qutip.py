@@ -73,7 +73,7 @@ def case(order, color):
 
 
 @pytest.mark.parametrize("color", api.Color)
-@pytest.mark.parametrize("order", ["lo", "nlo", "complex"])
+@pytest.mark.parametrize("order", [pytest.param("lo", marks=pytest.mark.slow), "nlo", "complex"])
 def test_the_evolutions_agree_with_mesolve(order, color):
     dynamics, start, blocks = case(order, color)
     problem, exact = api.Problem(dynamics, [start], EXPOSURE, 2), populations(dynamics, blocks)

@@ -75,6 +75,7 @@ def test_the_limit_drops_what_was_used_longest_ago(folder):
     assert sum(file.stat().st_size for file in folder.iterdir()) <= 20_000
 
 
+@pytest.mark.slow
 def test_an_order_whose_code_changes_gets_a_new_model(capsys):
     nlo = api.create("order", "nlo")
 

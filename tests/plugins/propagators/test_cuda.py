@@ -71,7 +71,10 @@ def test_the_launches_of_the_default_run_are_wide_and_short(shim):
 
 @pytest.mark.parametrize(
     "words",
-    ["paths=36", "paths=36 evolution=jumps evolution.trajectories=2"],
+    [
+        "paths=36",
+        pytest.param("paths=36 evolution=jumps evolution.trajectories=2", marks=pytest.mark.slow),
+    ],
     ids=["heff", "jumps"],
 )
 def test_centrality_points_share_launches_and_keep_their_own_results(shim, words):
@@ -208,9 +211,9 @@ def assert_a_worker_on_each(devices):
 @pytest.mark.parametrize(
     ("words", "devices"),
     [
-        ("executor=local", [0, 1, 2]),
+        pytest.param("executor=local", [0, 1, 2], marks=pytest.mark.slow),
         pytest.param("executor=dask", [0, 1, 2], marks=pytest.mark.slow),
-        pytest.param("executor.workers=2", [0, 1], marks=pytest.mark.slow),
+        ("executor.workers=2", [0, 1]),
         pytest.param("executor=dask executor.workers=2", [0, 1], marks=pytest.mark.slow),
         pytest.param("propagator.device=2", [2], marks=pytest.mark.slow),
         pytest.param("propagator.device=2 executor.workers=2", [2, 2], marks=pytest.mark.slow),
