@@ -23,7 +23,7 @@ from qtrajfw_evolutions.graph import JumpGraph
 Range = Sequence[float] | None
 Arrays = Mapping[str, Any]
 
-_MOST_OPERATIONS = 6.5e12  # of the snapshots of one training, as foreseen: the limit of cost
+_MOST_OPERATIONS = 6.5e12  # the limit of cost, as foreseen for the snapshots of one start
 _TRUNCATIONS = Truncation().and_finer(7)
 _SHARE_OF_TOLERANCE = 0.85  # that the first truncation may take
 _TRIALS, _HISTORIES = 6, 11
@@ -70,11 +70,8 @@ class Trainer:
             is_last = products * count * _operations(truncation.refined()) > _MOST_OPERATIONS
             if is_last or self.holds(truncation, tolerance, _SHARE_OF_TOLERANCE):
                 break
-        return finer[:1] + [
-            one
-            for one in finer[1:]
-            if products * one.histories * _operations(one.truncation) < _MOST_OPERATIONS
-        ]
+        spent = np.cumsum([products * one.histories * _operations(one.truncation) for one in finer])
+        return finer[: max(1, int((spent < _MOST_OPERATIONS).sum()))]
 
     def holds(self, truncation: Truncation, tolerance: float, share: float = 1.0) -> bool:
         """Whether its error is within a share of the tolerance. The first trial mostly decides."""
