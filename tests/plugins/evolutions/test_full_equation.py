@@ -84,7 +84,7 @@ def test_the_scatter_over_30_seeds_matches_the_errors(case):
 
 
 @pytest.mark.slow
-def test_the_two_methods_agree_where_octets_run_to_the_wall():
+def test_the_two_methods_agree_where_octets_run_far_out():
     hard = "medium=bjorken kappa=4 gamma=0 executor.workers=2"
     exact, truncation = survival(hard, "evolution=lindblad")
     value, error = survival(hard, JUMPS, "evolution.trajectories=2048")
