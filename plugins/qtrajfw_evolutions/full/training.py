@@ -63,12 +63,14 @@ class Trainer:
         """From the coarsest truncation that holds on, all that are within the limit of cost."""
         count = _HISTORIES * (1 + bool(self.kappa_range)) * (1 + bool(self.gamma_range))
         runs = 1 + np.count_nonzero(self.start.weights)
+        members = self._members or [self]
         for first, truncation in enumerate(_TRUNCATIONS):
             # The hottest history takes about twice as many products as the mean one.
-            products = runs * self._trial(truncation, 0).products / 2
+            products = runs * members[0]._trial(truncation, 0).products / 2
             finer = [Training(one, count * 2**k) for k, one in enumerate(_TRUNCATIONS[first:])]
             is_last = products * count * _operations(truncation.refined()) > _MOST_OPERATIONS
-            if is_last or self.holds(truncation, tolerance, _SHARE_OF_TOLERANCE):
+            hold = (one.holds(truncation, tolerance, _SHARE_OF_TOLERANCE) for one in members)
+            if is_last or all(hold):
                 break
         spent = np.cumsum([products * one.histories * _operations(one.truncation) for one in finer])
         return finer[: max(1, int((spent < _MOST_OPERATIONS).sum()))]
@@ -112,7 +114,7 @@ class Trainer:
         return self._fetched[key]
 
     def _try(self, equation: BlockEquation, path: int) -> Arrays:
-        return trial(equation, self._family[0], self.envelope.histories(_TRIALS), path)._asdict()
+        return trial(equation, self.dynamics, self.envelope.histories(_TRIALS), path)._asdict()
 
     def _train(self, equation: BlockEquation, count: int) -> Arrays:
         _, states, l_max, _ = equation.basis.truncation
@@ -135,6 +137,12 @@ class Trainer:
         kappas = list[Kappa](map(ConstantKappa, _spread(self.kappa_range))) or [own.kappa]
         gammas = list[Any](_spread(self.gamma_range)) or [own.gamma]
         return [replace(own, kappa=k, gamma=g) for k, g in product(kappas, gammas)]
+
+    @cached_property
+    def _members(self) -> list["Trainer"]:
+        """One for each of a range's family: either end may need the finer truncation."""
+        family = self._family if self.kappa_range or self.gamma_range else []
+        return [replace(self, dynamics=one, kappa_range=None, gamma_range=None) for one in family]
 
     @cached_property
     def _key(self) -> bytes:
