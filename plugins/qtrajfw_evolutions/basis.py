@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qtrajfw.api import Color, Dynamics, Floats, Sector, Tridiagonal, require_memory
+from qtrajfw_evolutions.absorber import binding_energy, has_wall
 
 ALIGNMENT = 8  # the kernel takes sizes that are multiples of this
-_SMALLEST_OPEN_BOX = 36  # Bohr radii: a shorter lattice has no room for an absorber, and reflects
 _FEWEST_STATES = 16
 _FADING = 0.4  # the time for which the highest states absorb a wave that is encoded, in 1 / E
 _BYTES_PER_ELEMENT = 1500  # of the blocks of one l, with their operators and Krylov vectors
@@ -68,17 +68,16 @@ class RadialBasis:
 
     def __init__(self, dynamics: Dynamics, truncation: Truncation) -> None:
         self.dynamics, self.truncation = dynamics, truncation
-        lattice, bohr_radius = dynamics.pair.lattice, dynamics.states.size
-        has_wall = lattice.length < _SMALLEST_OPEN_BOX * bohr_radius
-        radius = np.inf if has_wall else truncation.radius * bohr_radius
+        lattice, is_open = dynamics.pair.lattice, not has_wall(dynamics)
+        radius = truncation.radius * dynamics.states.size if is_open else np.inf
         self._points = int(np.count_nonzero(lattice.radii < radius))
-        self._energy = 1 / (dynamics.pair.mass * bohr_radius**2)
+        self._energy = binding_energy(dynamics)
         truncation.require_room(self._points)
         self._common = self._common_basis()
         self._matrices: dict[Tridiagonal, Floats] = {}
         self._projected: dict[tuple[Tridiagonal, Sector, Sector], Floats] = {}
         position = np.arange(1, lattice.points + 1) / self._points
-        self._outer = Tridiagonal(0, _OUTER_RADII.rate(position) * (not has_wall), 0)
+        self._outer = Tridiagonal(0, _OUTER_RADII.rate(position) * is_open, 0)
         self._states: dict[Sector, Floats] = {}
 
     def size(self, sector: Sector) -> int:

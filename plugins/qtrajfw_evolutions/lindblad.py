@@ -20,6 +20,7 @@ from qtrajfw.api import (
     require_number,
     warn,
 )
+from qtrajfw_evolutions.absorber import without_echo
 from qtrajfw_evolutions.basis import Truncation
 from qtrajfw_evolutions.refinement import Solution, converge
 from qtrajfw_evolutions.timeline import MARKS, mark_times, timeline_of
@@ -78,9 +79,8 @@ class _LindbladSolver(Solver):
         tolerance: float,
     ) -> None:
         self._problem, self._truncations, self._tolerance = problem, truncations, tolerance
-        self._no_jumps = [
-            propagator.no_jump_solver(replace(problem, starts=[start])) for start in problem.starts
-        ]
+        each = (without_echo(replace(problem, starts=[start])) for start in problem.starts)
+        self._no_jumps = list(map(propagator.no_jump_solver, each))
 
     def parts(self, repeats: int) -> Sequence[int]:
         return range(len(self._problem.starts))

@@ -12,7 +12,7 @@ from qtrajfw.physics.expansion import Expansion
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.gamma import Gamma, gamma_at, require_gamma
 from qtrajfw.physics.kappa import Kappa
-from qtrajfw.physics.operators import Operator
+from qtrajfw.physics.operators import Operator, Tridiagonal
 from qtrajfw.physics.order import Bath, Channel, Order
 from qtrajfw.physics.pair import Color, Pair
 from qtrajfw.physics.potential import PotentialOrder, expanded, require_covered
@@ -29,6 +29,7 @@ class Dynamics:
 
     `gamma` is gamma-hat, or a function of T that gives it. `ell` and `T` (GeV) are numbers or
     arrays of one length. A `PotentialOrder` is expanded for the `T_range`, which a `Problem` sets.
+    An `absorber` W (GeV) adds -i W to H_eff, in the vacuum too.
     """
 
     pair: Pair
@@ -36,6 +37,7 @@ class Dynamics:
     kappa: Kappa
     gamma: Gamma
     T_range: tuple[float, float] | None = None
+    absorber: Tridiagonal | None = None
 
     def __post_init__(self) -> None:
         require_gamma(self.gamma)
@@ -97,11 +99,13 @@ class Dynamics:
     def hamiltonian(self, color: Color, ell: ArrayLike, T: ArrayLike) -> Operator:
         """H_eff; T = 0 stands for the vacuum."""
         ell, T = np.asarray(ell), np.asarray(T)
-        hot = T > 0
+        hot, free = T > 0, self.vacuum(color, ell)
+        if self.absorber:
+            free += Operator({self.absorber: -1j})
         if not hot.any():
-            return self.vacuum(color, ell)
+            return free
         medium = self._medium(color, ell, np.where(hot, T, T.max()))
-        return self.vacuum(color, ell) + (medium if hot.all() else hot * medium)
+        return free + (medium if hot.all() else hot * medium)
 
     def _medium(self, color: Color, ell: Ints, T: Floats) -> Operator:
         if own := self.expansion:

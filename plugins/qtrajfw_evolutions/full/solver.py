@@ -21,6 +21,7 @@ from qtrajfw.api import (
     Ticket,
     warn,
 )
+from qtrajfw_evolutions.absorber import without_echo
 from qtrajfw_evolutions.basis import Truncation
 from qtrajfw_evolutions.full.envelope import Envelope
 from qtrajfw_evolutions.full.estimate import is_accepted, scale
@@ -128,7 +129,8 @@ class FullSolver(Solver):
     ) -> None:
         self.batch_paths, self.joined_paths = propagator.batch_paths, propagator.joined_paths
         self._envelope = envelope
-        tasks = [partial(propagator.no_jump_solver, problem), *(one.train for one in ladders[::-1])]
+        prepare = partial(propagator.no_jump_solver, without_echo(problem))
+        tasks = [prepare, *(one.train for one in ladders[::-1])]
         self._no_jumps, *_ = in_threads(call, tasks, problem.cores)
         no_jumps = self._no_jumps(problem.pilot)
         self._starts = in_threads(lambda one: one.climb(problem, no_jumps), ladders, problem.cores)

@@ -12,9 +12,14 @@ from qtrajfw.api import (
     Problem,
     Propagator,
     Stepper,
+    warn,
 )
 from qtrajfw_propagators.cpu import CpuPropagator
-from qtrajfw_propagators.spectral.convergence import converged_stepper, converged_survival
+from qtrajfw_propagators.spectral.convergence import (
+    NotConvergedError,
+    converged_stepper,
+    converged_survival,
+)
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,16 @@ class SpectralPropagator(Propagator):
         return converged_stepper(problem)
 
     def no_jump_solver(self, problem: Problem) -> Callable[[Exposure], Floats]:
-        return converged_survival(problem)
+        try:
+            return converged_survival(problem)
+        except NotConvergedError:
+            if not problem.dynamics.absorber:
+                raise  # the lattice would answer with the echo of its wall
+        warn(
+            "propagator=spectral has no basis that is large enough for these settings, so the "
+            "survival without jumps comes from propagator=cpu, which is much slower"
+        )
+        return CpuPropagator().no_jump_solver(problem)
 
     def core_seconds(self, problem: Problem) -> float:
         states = Eigenbasis.natural_size(problem.dynamics.pair)

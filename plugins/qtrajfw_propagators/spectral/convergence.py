@@ -14,6 +14,10 @@ _FEWEST_PATHS_TO_COMPRESS = 1000
 _LARGEST_TABLE = 500e6  # bytes, for one sector
 
 
+class NotConvergedError(InputError):
+    """The tables outgrow their limit before two resolutions agree."""
+
+
 def first_resolution(states: int) -> Resolution:
     return Resolution(states, Pace(halvings=9, panel_width=0.35, step_tolerance=4e-4))
 
@@ -60,7 +64,7 @@ def _refine(
 def _require_small(problem: Problem, resolution: Resolution) -> None:
     states = min(resolution.states, problem.dynamics.pair.lattice.points)
     if table_bytes(states, resolution.pace, problem.pilot.T_f, problem.pilot.peak) > _LARGEST_TABLE:
-        raise InputError(
+        raise NotConvergedError(
             f"propagator=spectral cannot show that it has converged for these settings: the "
             f"test needs {states} basis states or more, and its tables grow too large. "
             "Use propagator=cpu, which has no basis"

@@ -46,7 +46,7 @@ class _Run:
 
     def entering(self, times: Floats, restrict: Complexes | None = None) -> Complexes:
         distinct, which = np.unique(times, return_inverse=True)
-        u = self.table.drift(self._u, distinct)
+        u = self.table.before_entry(self._u, distinct)
         return (u if restrict is None else u @ restrict)[which]
 
     def in_full(self, plan: Plan, entry_times: Floats) -> Floats:

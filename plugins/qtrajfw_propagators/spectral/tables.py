@@ -1,10 +1,31 @@
 """Step matrices exp(-i h H_eff(T)) in the vacuum eigenbasis."""
 
+from functools import cached_property
+
 import numpy as np
 
 from qtrajfw.api import Complexes, Eigenbasis, Floats, Pace, Sector, StepTable
 
 _BYTES_PER_ELEMENT = 64  # a complex cubic
+
+
+class _Vacuum:
+    """Evolves for any time, in eigenmodes. An absorber mixes the basis states, so that the waves
+    at the top of the basis then need its `edge` as they do in the medium."""
+
+    def __init__(self, basis: Eigenbasis, sector: Sector, edge: Complexes | float) -> None:
+        self._energies, self._modes = basis.energies(sector), None
+        if basis.dynamics.absorber:
+            self._energies, modes = np.linalg.eig(basis.hamiltonians(sector, 0.0)[0] + edge)
+            self._modes = np.linalg.inv(modes).T, modes.T
+
+    def __call__(self, u: Complexes, duration: Floats) -> Complexes:
+        distinct, which = np.unique(duration, return_inverse=True)
+        phases = np.exp(-1j * np.outer(distinct, self._energies))[which]
+        if self._modes is None:
+            return np.asarray(u * phases)
+        into, back = self._modes
+        return np.asarray((u @ into * phases) @ back)
 
 
 class EigenTable(StepTable):
@@ -18,9 +39,16 @@ class EigenTable(StepTable):
         self._pace = pace
 
     def drift(self, u: Complexes, duration: Floats) -> Complexes:
-        distinct, which = np.unique(duration, return_inverse=True)
-        phases = np.exp(-1j * np.outer(distinct, self.basis.energies(self._sector)))
-        return np.asarray(u * phases[which])
+        return self._between_spans(u, duration)
+
+    @cached_property
+    def before_entry(self) -> _Vacuum:
+        """Without the basis's edge, as a start is faded out there already."""
+        return _Vacuum(self.basis, self._sector, edge=0)
+
+    @cached_property
+    def _between_spans(self) -> _Vacuum:
+        return _Vacuum(self.basis, self._sector, self.basis.edge(self._sector))
 
     def build(self, panel: int) -> Complexes:
         return self.exponentials(

@@ -176,7 +176,6 @@ def test_a_late_history_meets_no_echo_of_the_wall():
         run("evolution=lindblad kappa=4 gamma=0", *medium, lattice)
         for lattice in ("", "lattice.length=80 lattice.points=4097")
     )
-    print(usual.no_jumps, doubled.no_jumps)
     np.testing.assert_allclose(usual.survival, doubled.survival, rtol=5e-3)
     assert not usual.warnings
 
@@ -226,15 +225,17 @@ def test_a_few_paths_that_the_model_misses_are_solved_without_it(monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("physics", ["kappa=0.001", "kappa=0.1 gamma=0.5", "kappa=0.5 gamma=-4"])
+@pytest.mark.parametrize(
+    "physics",
+    ["kappa=0 gamma=-5", "kappa=0.001", "kappa=0.01", "kappa=0.1 gamma=0.5", "kappa=0.5 gamma=-4"],
+)
 def test_weak_coupling(physics):
-    """Hardly damped waves come back from the usual lattice's wall, so the reference doubles it."""
-    names = ("bjorken", "brief", "twice")
-    value, _ = hidden_among_a_thousand(curves := [PROBES[name] for name in names], physics)
+    """Hardly damped waves reach the lattice's end, so the reference has a longer one."""
+    curves = [PROBES[name] for name in ("bjorken", "brief", "twice", "late_twice")]
+    value, _ = hidden_among_a_thousand(curves, physics)
     words = "evolution=lindblad propagator=cpu lattice.length=80 lattice.points=4097"
     exact = run(words, "executor.workers=2", *write_histories(curves, "own"), physics).survival
-    for name, ours, theirs in zip(names, value, exact, strict=True):
-        assert share_of_allowed(name, ours, theirs) < 1
+    np.testing.assert_allclose(value, exact, rtol=0.02, atol=5e-4)
 
 
 def test_an_order_without_channels_has_no_gain():
