@@ -1,14 +1,7 @@
 # The comment after a setting is its entry in --help and in the manual: [unit] meaning.
 defaults:
   - _self_
-  - propagator: spectral
-  - order: nlo
-  - medium: ahydro
-  - initial: gaussian
-  - feeddown: pdg
-  - evolution: heff
-  - executor: local
-  - tracking: mlflow
+  - default_options  # of each kind, from qtrajfw/hooks.py
   - collision: pbpb5020
   - experiment: null
   - override hydra/job_logging: none

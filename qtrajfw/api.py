@@ -22,7 +22,9 @@ from qtrajfw.geometry.glauber import Collision, Glauber
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.hooks import hookimpl
-from qtrajfw.hydro import read_hydro
+from qtrajfw.hydro import hydro_files, read_hydro
+from qtrajfw.identity.component import Component
+from qtrajfw.identity.digests import array_digest
 from qtrajfw.interfaces.evolution import (
     TIMELINE_QUANTITIES,
     Evolution,
@@ -78,6 +80,7 @@ __all__ = [
     "Color",
     "Column",
     "Complexes",
+    "Component",
     "Conditions",
     "ConstantKappa",
     "Decays",
@@ -136,11 +139,13 @@ __all__ = [
     "Waves",
     "Workers",
     "allotted_cores",
+    "array_digest",
     "centrality_points",
     "chebyshev_nodes",
     "create",
     "decode",
     "hookimpl",
+    "hydro_files",
     "open_hdf5",
     "open_unzipped",
     "parse_number",

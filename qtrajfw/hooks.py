@@ -1,11 +1,11 @@
-"""The pluggy hooks. Each returns {name: class}.
+"""The kinds of option, and their pluggy hooks. Each hook returns {name: class}.
 
 A class is a dataclass whose fields are its settings. The first line of its docstring describes
 it to users.
 """
 
-from collections.abc import Mapping
-from pathlib import Path
+from types import SimpleNamespace
+from typing import Literal, NamedTuple
 
 import pluggy
 
@@ -20,74 +20,42 @@ from qtrajfw.interfaces.tracker import Tracker
 from qtrajfw.physics.kappa import Kappa
 from qtrajfw.physics.order import Order
 
-hookspec = pluggy.HookspecMarker("qtrajfw")
 hookimpl = pluggy.HookimplMarker("qtrajfw")
 
-# Each kind of option: its hook, and the interface that its classes implement
-KINDS: dict[str, tuple[str, type]] = {
-    "propagator": ("qtrajfw_propagators", Propagator),
-    "order": ("qtrajfw_orders", Order),
-    "medium": ("qtrajfw_media", Medium),
-    "initial": ("qtrajfw_initial_conditions", InitialCondition),
-    "feeddown": ("qtrajfw_feeddowns", FeedDown),
-    "evolution": ("qtrajfw_evolutions", Evolution),
-    "executor": ("qtrajfw_executors", Executor),
-    "tracking": ("qtrajfw_trackers", Tracker),
-    "kappa": ("qtrajfw_kappas", Kappa),
-    "reader": ("qtrajfw_readers", Reader),
+
+class Kind(NamedTuple):
+    """An option of the `stage` analysis can change after a run, and a service changes no result.
+
+    A kind with a `default` is a group of the config. A stored config that lacks it means the
+    option `absent`; if that is None, every release has stored it.
+    """
+
+    hook: str
+    interface: type
+    stage: Literal["evolution", "analysis", "service"]
+    default: str | None = None
+    absent: str | None = None
+
+
+KINDS = {
+    "propagator": Kind("qtrajfw_propagators", Propagator, "evolution", "spectral"),
+    "order": Kind("qtrajfw_orders", Order, "evolution", "nlo"),
+    "medium": Kind("qtrajfw_media", Medium, "evolution", "ahydro"),
+    "initial": Kind("qtrajfw_initial_conditions", InitialCondition, "evolution", "gaussian"),
+    "feeddown": Kind("qtrajfw_feeddowns", FeedDown, "analysis", "pdg"),
+    "evolution": Kind("qtrajfw_evolutions", Evolution, "evolution", "heff"),
+    "executor": Kind("qtrajfw_executors", Executor, "service", "local"),
+    "tracking": Kind("qtrajfw_trackers", Tracker, "service", "mlflow"),
+    "kappa": Kind("qtrajfw_kappas", Kappa, "evolution"),
+    "reader": Kind("qtrajfw_readers", Reader, "evolution"),
 }
+GROUPS = tuple(name for name, kind in KINDS.items() if kind.default)
+ANALYSES = tuple(name for name, kind in KINDS.items() if kind.stage == "analysis")
+SERVICES = tuple(name for name, kind in KINDS.items() if kind.stage == "service")
 
 
-@hookspec
-def qtrajfw_propagators() -> Mapping[str, type[Propagator]] | None:
-    """Options for `propagator=`."""
-
-
-@hookspec
-def qtrajfw_orders() -> Mapping[str, type[Order]] | None:
-    """Options for `order=`."""
-
-
-@hookspec
-def qtrajfw_media() -> Mapping[str, type[Medium]] | None:
-    """Options for `medium=`."""
-
-
-@hookspec
-def qtrajfw_initial_conditions() -> Mapping[str, type[InitialCondition]] | None:
-    """Options for `initial=`."""
-
-
-@hookspec
-def qtrajfw_feeddowns() -> Mapping[str, type[FeedDown]] | None:
-    """Options for `feeddown=`."""
-
-
-@hookspec
-def qtrajfw_evolutions() -> Mapping[str, type[Evolution]] | None:
-    """Options for `evolution=`."""
-
-
-@hookspec
-def qtrajfw_executors() -> Mapping[str, type[Executor]] | None:
-    """Options for `executor=`."""
-
-
-@hookspec
-def qtrajfw_trackers() -> Mapping[str, type[Tracker]] | None:
-    """Options for `tracking=`."""
-
-
-@hookspec
-def qtrajfw_kappas() -> Mapping[str, type[Kappa]] | None:
-    """Options for `kappa=`. They take no settings."""
-
-
-@hookspec
-def qtrajfw_readers() -> Mapping[str, type[Reader]] | None:
-    """Formats for `medium=tabulated`. They take no settings."""
-
-
-@hookspec
-def qtrajfw_config_directory() -> Path | None:
-    """A folder of YAML for Hydra, such as presets in `experiment/`."""
+def specifications() -> SimpleNamespace:
+    """The hook of each kind, and one that returns a folder of YAML for Hydra."""
+    mark = pluggy.HookspecMarker("qtrajfw")
+    names = [*(kind.hook for kind in KINDS.values()), "qtrajfw_config_directory"]
+    return SimpleNamespace(**{name: mark(lambda: None) for name in names})

@@ -1,13 +1,14 @@
 """Hydro output in any format that a reader recognises."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from qtrajfw import registry
-from qtrajfw.errors import InputError, require_choice, warn
+from qtrajfw.errors import InputError, collected_warnings, require_choice, warn
 from qtrajfw.files.eos import hotqcd, read_eos
 from qtrajfw.files.quantities import TEMPERATURE_UNITS
 from qtrajfw.interfaces.reader import Reader, ReadOptions, Table
@@ -41,6 +42,20 @@ def read_hydro(
             warn(f"{source} holds b = {table.b:g} fm; medium.b={value:g} replaces it")
         tables[source] = table if value is None else replace(table, b=float(value))
     return tables
+
+
+def readers_of(path: Path) -> dict[Path, Reader]:
+    """The reader of each table that `read_hydro` would find. Its errors are left to it."""
+    with suppress(InputError), collected_warnings(quietly=True):
+        return _sources(path.expanduser())
+    return {}
+
+
+def hydro_files(path: Path | str) -> list[Path]:
+    """`path`, and the files outside it that `read_hydro` uses too."""
+    own = Path(path).expanduser()
+    beside = [one for at, reader in readers_of(own).items() for one in reader.files_beside(at)]
+    return [own, *(one for one in dict.fromkeys(beside) if not one.is_relative_to(own))]
 
 
 def _sources(path: Path) -> dict[Path, Reader]:

@@ -1,9 +1,11 @@
 """Finds the installed plugins, and builds their options."""
 
 import dataclasses
+import platform
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import EntryPoint, PackageNotFoundError, entry_points, version
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,8 @@ import pluggy
 
 from qtrajfw import hooks
 from qtrajfw.errors import InputError, suggest
+
+_LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
 
 
 @dataclass(frozen=True)
@@ -54,17 +58,17 @@ def catalogue() -> Catalogue:
 
 def _load(entry: EntryPoint) -> tuple[list[Option], list[Path]]:
     manager = pluggy.PluginManager("qtrajfw")  # one each, so that a failure has a known owner
-    manager.add_hookspecs(hooks)
+    manager.add_hookspecs(hooks.specifications())  # type: ignore[arg-type]
     manager.register(entry.load())
     manager.check_pending()
-    package, version = (entry.dist.name, entry.dist.version) if entry.dist else (entry.name, "")
+    package, release = (entry.dist.name, entry.dist.version) if entry.dist else (entry.name, "")
     offered = []
-    for kind, (hook, interface) in hooks.KINDS.items():
+    for kind, (hook, interface, *_) in hooks.KINDS.items():
         for classes in getattr(manager.hook, hook)():
             for name, cls in classes.items():
                 if not (isinstance(cls, type) and issubclass(cls, interface)):
                     raise TypeError(f"{kind}={name} must be a subclass of {interface.__name__}")
-                offered.append(Option(kind, name, cls, package, version))
+                offered.append(Option(kind, name, cls, package, release))
     return offered, [Path(folder) for folder in manager.hook.qtrajfw_config_directory()]
 
 
@@ -83,6 +87,17 @@ def find(kind: str, name: str) -> Option:
         valid = [*options(kind), *(["or a number"] if kind == "kappa" else [])]
         raise InputError(f"{kind}={name} is not known. {suggest(name, valid)}{failure_note()}")
     return found[0]
+
+
+def all_versions() -> dict[str, str]:
+    """Of the plugins, and of those of our libraries that are installed."""
+    versions = {}
+    for name in _LIBRARIES:
+        with suppress(PackageNotFoundError):
+            versions[name] = version(name)
+    versions |= {option.package: option.version for option in catalogue().options}
+    versions["python"] = platform.python_version()
+    return {f"version.{name}": number for name, number in versions.items()}
 
 
 def failure_note() -> str:

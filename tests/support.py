@@ -1,6 +1,7 @@
 """What many tests need."""
 
 import csv
+import os
 import socket
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import numpy as np
 import pytest
 
 import qtrajfw
+import samples
 from qtrajfw import api
 from qtrajfw.tools.cli import main as tools_main
 
@@ -58,6 +60,13 @@ def refusal(capsys, *words):
 def install(package, site):
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     subprocess.run([*pip, "--no-index", "--target", str(site), str(package)], check=True)
+
+
+def with_package(name, source):
+    samples.write(f"site/{name}.py", source)
+    samples.write(f"site/{name}-1.0.dist-info/METADATA", f"Name: {name}\nVersion: 1.0\n")
+    samples.write(f"site/{name}-1.0.dist-info/entry_points.txt", f"[qtrajfw]\n{name} = {name}\n")
+    return os.environ | {"PYTHONPATH": str(Path("site").absolute())}
 
 
 def rows_of(path):

@@ -1,6 +1,7 @@
 """A user's own cross sections and branching fractions."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,6 +42,9 @@ class TableFeedDown(FeedDown):
     """Your own table: a row for each state, with its pp cross section and its decays."""
 
     path: str
+
+    def input_files(self) -> Mapping[str, Sequence[str | Path]]:
+        return {"path": [self.path]}
 
     def decays(self) -> Decays:
         table = read_table(Path(self.path).expanduser(), _COLUMNS, strict=True)

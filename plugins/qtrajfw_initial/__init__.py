@@ -1,6 +1,8 @@
 """States of the pair at tau = 0."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -33,6 +35,9 @@ class Gaussian(InitialCondition):
         require_number("initial.width", self.width, above=0, at_most=1000)
         require_choice("initial.color", self.color, ("singlet", "octet"))
 
+    def input_files(self) -> Mapping[str, Sequence[str | Path]]:
+        return {}
+
     def starts(self, pair: Pair) -> list[Start]:
         size, r = self.width * pair.bohr_radius, pair.lattice.radii
         if size < pair.lattice.spacing:
@@ -62,6 +67,9 @@ class Coulomb(InitialCondition):
 
     def __post_init__(self) -> None:
         require_choice("initial.state", self.state, STATES)
+
+    def input_files(self) -> Mapping[str, Sequence[str | Path]]:
+        return {}
 
     def starts(self, pair: Pair) -> list[Start]:
         index = STATES.index(self.state)

@@ -1,6 +1,7 @@
 """A medium that is given as temperature histories."""
 
 from array import array
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -39,6 +40,9 @@ class HistoriesMedium(Medium):
     def __post_init__(self) -> None:
         if self.T_unit is not None:
             require_choice("medium.T_unit", self.T_unit, TEMPERATURE.units)
+
+    def input_files(self) -> Mapping[str, Sequence[str | Path]]:
+        return {"path": [self.path]}
 
     def ensemble(self, conditions: Conditions) -> Ensemble:
         return _GivenEnsemble(self, conditions)

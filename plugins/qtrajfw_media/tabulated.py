@@ -12,6 +12,7 @@ from qtrajfw.api import (
     FieldMedium,
     InputError,
     Table,
+    hydro_files,
     read_hydro,
     require_number,
 )
@@ -41,6 +42,9 @@ class TabulatedMedium(FieldMedium):
             if isinstance(b, bool) or not isinstance(b, int | float):
                 raise InputError(f"medium.b must be a number or a list of numbers, got {self.b}")
             require_number("medium.b", b, at_least=0, at_most=100)
+
+    def input_files(self) -> Mapping[str, Sequence[str | Path]]:
+        return {"path": hydro_files(self.path), "eos": [self.eos] if self.eos else []}
 
     def tables(self) -> Mapping[Path, Table]:
         grid = {key: value for key, value in self.grid.items() if value is not None}

@@ -1,5 +1,6 @@
 """A user's own potential, from a table."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -23,6 +24,9 @@ class TableOrder(PotentialOrder):
         if self.r_unit is not None:
             require_choice("order.r_unit", self.r_unit, ("fm", "1/GeV"))
         super().__post_init__()
+
+    def input_files(self) -> Mapping[str, Sequence[str | Path]]:
+        return {"path": [self.path]}
 
     @cached_property
     def _curves(self) -> list[Curve]:

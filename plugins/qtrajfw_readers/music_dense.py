@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from qtrajfw.api import HOTTEST, InputError, Reader, ReadOptions, Table, require_size
 from qtrajfw_readers.music_grid import music_grid
+from qtrajfw_readers.music_input import input_files_in
 from qtrajfw_readers.numeric_text import blocks, open_text
 from qtrajfw_readers.shared import empty_table, named_file, require_rows
 
@@ -20,6 +21,9 @@ class MusicDenseReader(Reader):
 
     def recognises(self, path: Path) -> bool:
         return named_file(path, _NAME) is not None
+
+    def files_beside(self, path: Path) -> list[Path]:
+        return input_files_in((named_file(path, _NAME) or path).parent)
 
     def read(self, path: Path, options: ReadOptions) -> Table:
         file = named_file(path, _NAME) or path

@@ -11,11 +11,15 @@ SPACE_KEYS = {
 }
 
 
+def input_files_in(folder: Path) -> list[Path]:
+    return sorted(file for file in folder.glob("*") if "music_input" in file.name.lower())
+
+
 class InputFile:
     """The one in a folder. `setting` names the key of `medium.grid` that can stand for an entry."""
 
     def __init__(self, folder: Path) -> None:
-        found = sorted(file for file in folder.glob("*") if "music_input" in file.name.lower())
+        found = input_files_in(folder)
         if len(found) > 1 and folder / "music_input" not in found:
             raise InputError(f"{folder} has several MUSIC input files: name the run's music_input")
         self.path = found[0] if len(found) == 1 else folder / "music_input"

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.api import HOTTEST, InputError, Reader, ReadOptions, Table, require_size, warn
-from qtrajfw_readers.music_input import InputFile
+from qtrajfw_readers.music_input import InputFile, input_files_in
 from qtrajfw_readers.music_overrides import warn_of_growing_steps
 from qtrajfw_readers.shared import empty_table, named_file, require_rows
 
@@ -21,6 +21,9 @@ class MusicSparseReader(Reader):
 
     def recognises(self, path: Path) -> bool:
         return named_file(path, _NAME) is not None
+
+    def files_beside(self, path: Path) -> list[Path]:
+        return input_files_in((named_file(path, _NAME) or path).parent)
 
     def read(self, path: Path, options: ReadOptions) -> Table:
         file = named_file(path, _NAME) or path

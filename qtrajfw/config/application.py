@@ -20,6 +20,7 @@ from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan, plan_of_multirun
 from qtrajfw.credentials import hidden, masked_prose
 from qtrajfw.files.atomic import remove_if_empty, write_text
+from qtrajfw.record.earlier import upgraded
 
 _on_sweep: list[Callable[[SweepPlan], object]] = []  # Hydra builds the callback from its name
 
@@ -88,7 +89,8 @@ def _request(config: DictConfig) -> Request:
     state = HydraConfig.get()
     changes, directory = Changes.of(list(state.overrides.task)), Path(state.runtime.output_dir)
     try:
-        return Request(FrozenConfig(compose.plain(config)), changes, directory, changes.name())
+        frozen = FrozenConfig(upgraded(compose.plain(config)))  # --config-name may be a stored one
+        return Request(frozen, changes, directory, changes.name())
     except Exception:
         remove_if_empty(directory)
         raise

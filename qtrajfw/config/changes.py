@@ -10,13 +10,13 @@ from numbers import Number
 from qtrajfw import registry
 from qtrajfw.config.objects import FUNCTIONS, PythonObject
 from qtrajfw.config.overrides import parsed, tidied, value_text, written
-from qtrajfw.config.search import GROUPS
 from qtrajfw.credentials import masked
 from qtrajfw.errors import InputError
+from qtrajfw.hooks import GROUPS, SERVICES
 
 Overrides = str | Iterable[str] | Mapping[str, object]
 
-_NOT_IN_NAMES = ("hydra", "tracking", "executor", "figures")
+_NOT_IN_NAMES = ("hydra", *SERVICES, "figures")
 _SECTIONS_AS_OBJECTS = ("collision", "lattice", "sampling")
 
 

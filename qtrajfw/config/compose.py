@@ -16,8 +16,10 @@ from omegaconf.errors import OmegaConfBaseException
 
 from qtrajfw.config.objects import require_no_object
 from qtrajfw.config.overrides import among, names_in, parsed, unreadable
-from qtrajfw.config.search import BUILT_IN, GROUPS, prepared_hydra
+from qtrajfw.config.search import BUILT_IN, prepared_hydra
 from qtrajfw.errors import InputError, suggest
+from qtrajfw.hooks import GROUPS
+from qtrajfw.record.earlier import upgraded
 
 Config = dict[str, Any]
 
@@ -29,7 +31,7 @@ def compose(overrides: Sequence[str]) -> tuple[Config, Path]:
         directory = Path(config.hydra.run.dir).expanduser().absolute()
         with open_dict(config):
             del config["hydra"]
-        return plain(config), directory
+        return upgraded(plain(config)), directory
 
 
 def hydra_settings(overrides: Sequence[str]) -> DictConfig:

@@ -6,7 +6,7 @@ import copy
 from collections.abc import Mapping
 from typing import Any
 
-from qtrajfw.config import identity
+from qtrajfw.config.keys import flatten
 from qtrajfw.credentials import hidden
 
 
@@ -34,10 +34,4 @@ class FrozenConfig:
         return FrozenConfig(config)
 
     def parameters(self) -> dict[str, str]:
-        return {key: str(value) for key, value in identity.flatten(self._values).items()}
-
-    def physics(self, propagator: str) -> dict[str, Any]:
-        return identity.physics_identity(self._values, propagator)
-
-    def analysis(self) -> dict[str, Any]:
-        return identity.analysis_identity(self._values)
+        return {key: str(value) for key, value in flatten(self._values).items()}

@@ -1,48 +1,80 @@
-"""What makes two runs the same."""
+"""From a config and its components to the identity of their work."""
 
 import copy
-import hashlib
-import platform
+import os
+import re
 from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from qtrajfw import registry
-from qtrajfw.config.objects import object_named_in
-from qtrajfw.config.search import GROUPS
-from qtrajfw.files.text import is_number
+from qtrajfw.config.keys import BINNING, NOT_PHYSICS, flatten
+from qtrajfw.hooks import KINDS
+from qtrajfw.hydro import readers_of
+from qtrajfw.identity.code import OURS, code_digest, own_code, packages_behind
+from qtrajfw.identity.component import Component, inputs_of
+from qtrajfw.identity.digests import file_digest
+from qtrajfw.identity.work import CONTENT, Identity
 from qtrajfw.record.earlier import NEUTRAL_KEYS
 
-_FILE_KEYS = (("medium", "path"), ("medium", "eos"), ("feeddown", "path"))
-_LIBRARIES = ("qtrajfw", "numpy", "scipy", "numba", "hydra-core", "mlflow")
-_ANALYSIS = ("bins", "cuts", "weighting", "data")
-_NO_EFFECT = (
-    "propagator.device",
-    "propagator.require_gpu",
-    "evolution.cache",
-    "evolution.cache_gb",
-)
-_NOT_PHYSICS = (*_ANALYSIS, "executor", "tracking", "figures", "objective")
+Components = Mapping[str, Component]  # by kind, without the services
 
 
-def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Dotted keys as on the command line: an option's name stands under its group."""
-    flat: dict[str, Any] = {}
-    for key, value in config.items():
-        if isinstance(value, Mapping):
-            flat |= flatten(value, f"{prefix}{key}.")
-        else:
-            flat[prefix[:-1] if key == "name" and prefix[:-1] in GROUPS else prefix + key] = value
-    return flat
+def identity_of(config: Mapping[str, Any], components: Components) -> Identity:
+    """Reads the inputs."""
+    physics = flatten({key: value for key, value in config.items() if key not in NOT_PHYSICS})
+    plugins = []
+    for kind, component in components.items():
+        inputs = {f"{kind}.{name}": paths for name, paths in inputs_of(component).items()}
+        idle = [f"{kind}.{name}" for name in component.settings_without_effect]
+        if physics.get(kind) == KINDS[kind].absent is not None:  # as before the kind existed
+            idle.append(kind)
+        below = tuple(f"{key}." for key in (*inputs, *idle))
+        physics = {k: v for k, v in physics.items() if k not in idle and not k.startswith(below)}
+        physics |= {key: CONTENT + file_digest(paths) for key, paths in inputs.items()}
+        plugins += _plugins_behind(kind, component, inputs)
+    physics = {key: one for key, one in physics.items() if (key, one) not in NEUTRAL_KEYS.items()}
+    chosen = [one for one in plugins if physics.get(one.kind) == one.name]
+    physics |= {f"version.{one.package}": one.version for one in chosen}
+    return Identity(physics, {OURS: own_code(), **_code_of(plugins)})
 
 
-def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
+def _plugins_behind(
+    kind: str, component: Component, inputs: Mapping[str, list[Path]]
+) -> list[registry.Option]:
+    """The third-party options whose code runs for a component."""
+    others = [one for one in registry.catalogue().options if one.package != OURS]
+    found = [one for one in others if one.kind == kind and isinstance(component, one.cls)]
+    if kind == "medium" and any(one.kind == "reader" for one in others):
+        readers = [one for paths in inputs.values() for one in readers_of(paths[0]).values()]
+        found += [one for one in others if one.cls in map(type, readers)]
+    return found
+
+
+def _code_of(options: list[registry.Option]) -> dict[str, str]:
+    return {
+        name: code_digest(
+            packages_behind([one.cls for one in options if one.package == name], name)
+        )
+        for name in {one.package for one in options}
+    }
+
+
+def analysis_identity(config: Mapping[str, Any]) -> dict[str, Any]:
+    return flatten({key: config[key] for key in BINNING})
+
+
+def with_absolute_paths(config: Mapping[str, Any], components: Components) -> dict[str, Any]:
     """So that a stored config holds in any working directory."""
     anchored = copy.deepcopy(dict(config))
-    for group, key in _file_keys(config):
-        if anchored[group].get(key) is not None and Path(str(anchored[group][key])).exists():
-            anchored[group][key] = _absolute(anchored[group][key])
+    for kind, component in components.items():
+        section = anchored[kind] if isinstance(anchored[kind], dict) else {}
+        for name in inputs_of(component).keys() & section.keys():
+            # A bare word may be a choice that only happens to be a folder's name too.
+            text, is_stated = section[name], name in ("path", *component.input_files())
+            is_path = isinstance(text, str) and (is_stated or not re.fullmatch(r"[\w-]+", text))
+            if is_path and os.path.exists(_absolute(text)):
+                section[name] = _absolute(text)
     files = anchored["data"]["files"]
     anchored["data"]["files"] = [
         entry | {"path": _absolute(entry["path"])} if isinstance(entry, dict) else _absolute(entry)
@@ -51,68 +83,5 @@ def with_absolute_paths(config: Mapping[str, Any]) -> dict[str, Any]:
     return anchored
 
 
-def _file_keys(config: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Stored runs know a plugin's order.path by its text, and so that stays."""
-    return [*_FILE_KEYS, *[("order", "path")] * (flatten(config).get("order") == "table")]
-
-
 def _absolute(path: object) -> str:
     return str(Path(str(path)).expanduser().absolute())
-
-
-def plugin_versions(config: Mapping[str, Any]) -> dict[str, str]:
-    """The third-party packages behind the config's options. Our own releases keep the physics."""
-    chosen = {group: config[group]["name"] for group in GROUPS} | {"kappa": config["kappa"]}
-    used = [registry.find(kind, name) for kind, name in chosen.items() if _is_option(name)]
-    return {f"version.{o.package}": o.version for o in used if o.package != "qtrajfw"}
-
-
-def _is_option(name: object) -> bool:
-    return isinstance(name, str) and not is_number(name) and not object_named_in(name)
-
-
-def all_versions() -> dict[str, str]:
-    installed = {option.package: option.version for option in registry.catalogue().options}
-    versions = {name: version(name) for name in _LIBRARIES} | installed
-    versions["python"] = platform.python_version()
-    return {f"version.{name}": number for name, number in versions.items()}
-
-
-def physics_identity(config: Mapping[str, Any], propagator: str) -> dict[str, Any]:
-    """All that a result depends on: settings, the content of input files, and versions."""
-    identity = flatten({key: value for key, value in config.items() if key not in _NOT_PHYSICS})
-    for key in map(".".join, _file_keys(config)):
-        if (
-            identity.get(key) is not None
-            and (path := Path(str(identity[key])).expanduser()).exists()
-        ):
-            identity[key] = f"content {_digest(path)}"
-    for key in _NO_EFFECT:
-        identity.pop(key, None)
-    for key, value in NEUTRAL_KEYS.items():
-        if key in identity and identity[key] == value:
-            del identity[key]
-    return identity | {"propagator": propagator} | plugin_versions(config)
-
-
-def analysis_identity(config: Mapping[str, Any]) -> dict[str, Any]:
-    return flatten({key: config[key] for key in _ANALYSIS})
-
-
-def _digest(path: Path) -> str:
-    files = (
-        [file for file in sorted(path.rglob("*")) if file.is_file()] if path.is_dir() else [path]
-    )
-    if path.is_file():  # MUSIC keeps its grid in a second file
-        files += sorted(file for file in path.parent.glob("*music_input*") if file.is_file())
-    digest = hashlib.sha256()
-    for file in files:
-        digest.update(str(file.relative_to(path) if path.is_dir() else "").encode())
-        with file.open("rb") as stream:
-            digest.update(hashlib.file_digest(stream, "sha256").digest())
-    return digest.hexdigest()[:16]
-
-
-def differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
-    keys = [key for key in {**one, **other} if one.get(key) != other.get(key)]
-    return [f"{key} ({one.get(key)} against {other.get(key)})" for key in keys]

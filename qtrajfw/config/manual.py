@@ -10,9 +10,10 @@ import yaml
 from omegaconf import DictConfig, OmegaConf
 
 from qtrajfw import registry
-from qtrajfw.config.identity import flatten
+from qtrajfw.config.keys import flatten
 from qtrajfw.config.overrides import written
-from qtrajfw.config.search import BUILT_IN, GROUPS, defaults_of
+from qtrajfw.config.search import BUILT_IN, defaults_of
+from qtrajfw.hooks import GROUPS
 
 _COMMENT = re.compile(r"\s*#\s*(?:\[(.*?)\]\s*)?(.*)")
 

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qtrajfw.config.fingerprint import fingerprint
+from qtrajfw import registry
 from qtrajfw.errors import InputError
-from qtrajfw.hooks import KINDS
+from qtrajfw.hooks import KINDS, SERVICES
+from qtrajfw.identity.code import package_of
+from qtrajfw.identity.fingerprint import fingerprint
 from qtrajfw.physics.kappa import FunctionKappa, Kappa
 
 FUNCTIONS = ("kappa", "gamma")  # these may be functions of T
-_SERVICES = ("executor", "tracking")  # they change no result, and may hold credentials
 _STAND_IN = re.compile(r"<Python object (.*?)(?:, id \w+)?: this config cannot repeat the run>")
 
 
@@ -40,7 +41,7 @@ class PythonObject(NamedTuple):
             raise InputError(
                 f"gamma takes a number or a function of T, and got a {type(given).__name__}"
             )
-        if not is_function and not isinstance(given, interface := KINDS[kind][1]):
+        if not is_function and not isinstance(given, interface := KINDS[kind].interface):
             others = "a name, a number, a function of T" if kind == "kappa" else "a name"
             raise InputError(
                 f"{kind} takes {others} or a qtrajfw.api.{interface.__name__}, "
@@ -48,7 +49,10 @@ class PythonObject(NamedTuple):
             )
         option = FunctionKappa(given) if kind == "kappa" and not isinstance(given, Kappa) else given
         name = getattr(given, "__name__", type(given).__name__).strip("<>")
-        return cls(kind, option, name, *(() if kind in _SERVICES else fingerprint(given)))
+        if kind in SERVICES:  # they change no result, and may hold credentials
+            return cls(kind, option, name)
+        plugins = {package_of(one.cls.__module__) for one in registry.catalogue().options}
+        return cls(kind, option, name, *fingerprint(given, plugins))
 
     @property
     def label(self) -> str:
@@ -61,7 +65,7 @@ class PythonObject(NamedTuple):
         return text if self.kind in FUNCTIONS else {**self._plain_fields(), "name": text}
 
     def _plain_fields(self) -> dict[str, Any]:
-        if self.kind in _SERVICES or not dataclasses.is_dataclass(self.option):
+        if self.kind in SERVICES or not dataclasses.is_dataclass(self.option):
             return {}
         fields = {}
         for name in (field.name for field in dataclasses.fields(self.option) if field.init):

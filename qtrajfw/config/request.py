@@ -10,7 +10,7 @@ from typing import Any
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.compose import compose, overridden
 from qtrajfw.config.frozen import FrozenConfig
-from qtrajfw.config.identity import with_absolute_paths
+from qtrajfw.config.identity import Components, with_absolute_paths
 from qtrajfw.config.objects import FUNCTIONS
 from qtrajfw.config.presentation import (
     data_sets_of,
@@ -87,11 +87,11 @@ class Request:
     def option(self, kind: str) -> Any:
         return option_of(kind, self.config.thawed(), self._options())
 
-    def to_store(self) -> dict[str, Any]:
-        """The config of a record that is made without a run."""
+    def to_store(self, changed: Components) -> dict[str, Any]:
+        """The config of a record that is made without a run, with these components."""
         config = self.config.thawed()
         data_sources_of(config)
-        return with_absolute_paths(config)
+        return with_absolute_paths(config, changed)
 
     def changed(self, values: Mapping[str, object]) -> Request:
         """With other values for these dotted keys."""

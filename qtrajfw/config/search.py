@@ -17,17 +17,8 @@ from omegaconf import MISSING, OmegaConf
 
 from qtrajfw import registry
 from qtrajfw.config.overrides import among, names_in, require_short, without_credentials
+from qtrajfw.hooks import GROUPS, KINDS
 
-GROUPS = (
-    "propagator",
-    "order",
-    "medium",
-    "initial",
-    "feeddown",
-    "evolution",
-    "executor",
-    "tracking",
-)
 _PACKAGE = Path(__file__).parents[1]
 BUILT_IN = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
@@ -75,6 +66,8 @@ def _register_plugins() -> None:
     OmegaConf.register_new_resolver(
         "qtrajfw_options", lambda kind: ", ".join(registry.options(kind)), replace=True
     )
+    defaults = [{group: KINDS[group].default} for group in GROUPS]
+    ConfigStore.instance().store("default_options", {"defaults": defaults})
     for group in GROUPS:
         for name, option in registry.options(group).items():
             _store(group, name, defaults_of(option.cls))

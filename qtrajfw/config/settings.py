@@ -6,15 +6,16 @@ from typing import Any
 
 from qtrajfw import registry
 from qtrajfw.config.frozen import FrozenConfig
-from qtrajfw.config.identity import with_absolute_paths
+from qtrajfw.config.identity import Components, identity_of, with_absolute_paths
 from qtrajfw.config.objects import name_of, require_no_object
 from qtrajfw.config.presentation import analysis_of, data_sources_of
-from qtrajfw.config.search import GROUPS
 from qtrajfw.config.typed import build, build_option
 from qtrajfw.errors import InputError, require_number
 from qtrajfw.files.text import is_number, parse_number
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.geometry.sampling import Sampling
+from qtrajfw.hooks import GROUPS, SERVICES
+from qtrajfw.identity.work import Identity
 from qtrajfw.interfaces.evolution import Evolution
 from qtrajfw.interfaces.feeddown import FeedDown
 from qtrajfw.interfaces.initial import InitialCondition
@@ -28,10 +29,8 @@ from qtrajfw.physics.kappa import ConstantKappa, Kappa, with_power
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.pair import Pair
 from qtrajfw.physics.potential import PotentialOrder
-from qtrajfw.record.earlier import NEUTRAL_KEYS, completed_config
 
 _SECTIONS = (*GROUPS, "collision", "lattice", "sampling", "bins", "cuts", "data")
-_POWERS = ("kappa_power", "gamma_power")
 BYTES_PER_PATH = 1500  # with jumps, while the tables are made
 
 
@@ -61,7 +60,7 @@ class _Scalars:
 class Settings:
     """What decides a run's numbers. `config` is their frozen copy, which is stored with them.
 
-    `objects` names the Python objects.
+    `objects` names the Python objects, and `components` has the option of each kind.
     """
 
     dynamics: Dynamics
@@ -77,12 +76,15 @@ class Settings:
     analysis: Analysis
     paths: int | None
     objects: frozenset[str]
+    components: Components
     config: FrozenConfig
+
+    def identity(self) -> Identity:
+        return identity_of(self.config.thawed(), self.components)
 
 
 def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settings:
     """Build and check all that needs no file. `objects` take the place of options."""
-    config = {**config, **{key: config.get(key, NEUTRAL_KEYS[key]) for key in _POWERS}}
     if missing := [key for key in (*_SECTIONS, *_Scalars.__annotations__) if key not in config]:
         raise InputError(f"the config lacks {', '.join(missing)}")
     scalars = {key: value for key, value in config.items() if key not in (*_SECTIONS, "objective")}
@@ -90,13 +92,15 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settin
     option = {group: option_of(group, config, objects) for group in GROUPS}
     pair = Pair(top.mass, top.alpha_s, build(Lattice, "lattice", config["lattice"]))
     collision = build(Collision, "collision", config["collision"])
-    sampling = build(Sampling, "sampling", completed_config(config)["sampling"])
+    sampling = build(Sampling, "sampling", config["sampling"])
     data_sources_of(config)  # checked, before their paths are made absolute
     kappa = kappa_of(objects.get("kappa", top.kappa))
     gamma = gamma_with_power(gamma_of(objects.get("gamma", top.gamma)), top.gamma_power)
     dynamics = Dynamics(pair, option["order"], with_power(kappa, top.kappa_power), gamma)
     if option["evolution"].needs_jumps:
         dynamics.require_jumps(name_of(config["evolution"]))
+    components = {kind: one for kind, one in option.items() if kind not in SERVICES}
+    components["kappa"] = kappa
     return Settings(
         dynamics=dynamics,
         kappa_power=top.kappa_power,
@@ -111,7 +115,8 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any]) -> Settin
         analysis=analysis_of(config),
         paths=top.paths,
         objects=frozenset(objects),
-        config=FrozenConfig(with_absolute_paths(config)),
+        components=components,
+        config=FrozenConfig(with_absolute_paths(config, components)),
     )
 
 

@@ -17,6 +17,7 @@ from platformdirs import user_cache_path
 
 from qtrajfw.errors import warn
 from qtrajfw.files.atomic import atomic_path
+from qtrajfw.identity.code import own_code
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -49,7 +50,7 @@ class Cache:
     limit: float
 
     def fetch(self, key: bytes, make: Callable[[], Mapping[str, NDArray[Any]]]) -> Arrays:
-        """What `make` gives. `key` must hold everything that this depends on."""
+        """What `make` gives. `key` must hold everything that this depends on, but for our code."""
         file = _file_of(key)
         name = file.stem
         if not self.limit:
@@ -84,7 +85,7 @@ class Cache:
 
 
 def _file_of(key: bytes) -> Path:
-    return cache_folder() / f"{hashlib.sha256(key).hexdigest()[:32]}.arrays"
+    return cache_folder() / f"{hashlib.sha256(own_code().encode() + key).hexdigest()[:32]}.arrays"
 
 
 @contextmanager

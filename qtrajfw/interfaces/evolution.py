@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from qtrajfw.identity.component import Component
 from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.pair import STATES
@@ -85,7 +86,7 @@ class Solver(ABC):
         return None
 
 
-class Evolution(ABC):
+class Evolution(Component):
     """Turns temperature histories into survival probabilities."""
 
     needs_few_histories: ClassVar[bool] = False  # True: each point's paths are averaged first

@@ -1,11 +1,12 @@
 """Decays of excited states after the medium."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 
 from qtrajfw.errors import InputError
+from qtrajfw.identity.component import Component
 from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 
@@ -63,7 +64,7 @@ class Decays:
         return np.asarray((self.branching * direct) @ shares / self.observed[:, None])
 
 
-class FeedDown(ABC):
+class FeedDown(Component):
     """R_AA = F S sigma_direct / sigma_observed."""
 
     @abstractmethod

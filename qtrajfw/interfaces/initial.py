@@ -1,11 +1,12 @@
 """The state of the pair at tau = 0."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from qtrajfw.identity.component import Component
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.pair import Pair, Sector
 from qtrajfw.physics.units import Floats
@@ -23,7 +24,7 @@ class Start(NamedTuple):
     weights: Floats
 
 
-class InitialCondition(ABC):
+class InitialCondition(Component):
     """The wave functions to evolve, and how their final populations make up the result."""
 
     gives_survival: ClassVar[bool] = True  # False: bare populations, and no R_AA

@@ -13,6 +13,7 @@ from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
+from qtrajfw.identity.component import Component
 from qtrajfw.physics.exposure import require_thresholds
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
@@ -60,7 +61,7 @@ class Ensemble(ABC):
         return None
 
 
-class Medium(ABC):
+class Medium(Component):
     """Most media are simpler to write as a `UniformMedium` or a `FieldMedium`."""
 
     @abstractmethod

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qtrajfw.errors import InputError
+from qtrajfw.identity.component import Component
 from qtrajfw.interfaces.initial import Start, carried_over
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
@@ -139,7 +140,7 @@ class Substitute(NamedTuple):
     reason: str
 
 
-class Propagator(ABC):
+class Propagator(Component):
     """A method for i du/dt = H_eff(T(t)) u. Only `lattice_stepper` must be written; a method
     with a faster way to do less also overrides `stepper` or `no_jump_solver`."""
 

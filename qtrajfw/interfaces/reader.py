@@ -1,7 +1,7 @@
 """Readers of hydrodynamic output."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -48,3 +48,7 @@ class Reader(ABC):
     @abstractmethod
     def read(self, path: Path, options: ReadOptions) -> Table:
         """Raise `InputError`, with the file and the line or record, if the file is broken."""
+
+    def files_beside(self, path: Path) -> Sequence[Path]:
+        """The files outside `path` that `read` uses too. Their content counts for stored work."""
+        return []

@@ -1,6 +1,6 @@
 """The momentum diffusion coefficient as a function of temperature."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.errors import InputError, require_number
+from qtrajfw.identity.component import Component
 from qtrajfw.physics.units import LARGEST_COEFFICIENT, Floats
 
 PIVOT_T = 0.25  # GeV: where kappa_power leaves kappa alone
 
 
-class Kappa(ABC):
+class Kappa(Component):
     """kappa-hat(T) = kappa / T^3, with T in GeV."""
 
     @abstractmethod

@@ -1,9 +1,10 @@
 """An operator order: the medium's terms in the Lindblad equation."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from typing import NamedTuple
 
+from qtrajfw.identity.component import Component
 from qtrajfw.physics.operators import Operator
 from qtrajfw.physics.pair import Color, Pair
 from qtrajfw.physics.units import C_F, N_C, Floats, Ints
@@ -32,7 +33,7 @@ class Channel(NamedTuple):
     width: Operator
 
 
-class Order(ABC):
+class Order(Component):
     """The operators of the Lindblad equation. The core derives H_eff from them.
 
     `ell` and the fields of `bath` are arrays that broadcast: use them in coefficients only.

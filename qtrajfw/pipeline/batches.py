@@ -6,6 +6,8 @@ from itertools import accumulate, groupby, pairwise
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from qtrajfw.errors import collected_warnings
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Solver, Tally, Ticket
@@ -13,6 +15,7 @@ from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Conditions, Ensemble
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
+from qtrajfw.physics.units import Floats
 
 
 class Batch(NamedTuple):
@@ -67,6 +70,20 @@ class Job:
 def _share(tally: Tally, paths: slice) -> Tally:
     """Only a run of one path has a timeline, so every array here is by path."""
     return Tally(**{name: one[paths] if one.ndim else one for name, one in vars(tally).items()})
+
+
+def per_path(tally: Tally) -> dict[str, Floats]:
+    columns = {"survival": tally.no_jumps + tally.gain}
+    if tally.gain.ndim or tally.samples:
+        columns["no_jumps"] = tally.no_jumps
+    if tally.truncation.ndim:
+        columns["truncation"] = tally.truncation
+    if n := float(tally.samples):
+        mean = tally.sample_sum / n
+        scatter = tally.sample_outer / n - mean[:, :, None] * mean[:, None, :]
+        columns["covariance"] = scatter / (n - 1 if n > 1 else np.nan)
+        columns["survival"] = columns["survival"] + mean
+    return columns
 
 
 def bundled(batches: Sequence[Batch], paths: int) -> list[Bundle]:

@@ -20,7 +20,7 @@ from qtrajfw.observables.quantities import UPSILON_ROWS, UPSILONS
 from qtrajfw.observables.tables import point_rows
 from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.batches import Batch, Bundle, Job, Outcome, bundled, split
+from qtrajfw.pipeline.batches import Batch, Bundle, Job, Outcome, bundled, per_path, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.duration import Forecast, require_few_batches
 from qtrajfw.progress import progress
@@ -90,6 +90,8 @@ class Evolver:
 
     def _complete_on_disk(self, wanted: list[Batch], checkpoint: Checkpoint) -> None:
         stored = {batch: found for batch in wanted if (found := checkpoint.load(batch))}
+        if stored and checkpoint.is_from_other_code:
+            self._evolve_some_again(stored, checkpoint)
         if stored:
             say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
@@ -104,6 +106,17 @@ class Evolver:
                 forecast = forecast or Forecast()  # the first batch waits for the workers to start
                 if done >= _BATCHES_TO_FORECAST:
                     forecast.update(done, len(pending) - 1)
+
+    def _evolve_some_again(self, stored: Mapping[Batch, Outcome], checkpoint: Checkpoint) -> None:
+        batches = sorted(stored)
+        tried = sorted({batches[0], batches[len(batches) // 2]})
+        for (batch,), (again,) in self._workers.map(self._job, [(one,) for one in tried]):
+            checkpoint.require_agreement(stored[batch], again)
+        paths = sum(size for _, _, size in {batch[:3] for batch in tried})
+        say(
+            f"The checkpoint is from other code of qtrajfw. {paths} of its paths were evolved "
+            "again, and agree"
+        )
 
     def _bundled(self, batches: list[Batch]) -> list[Bundle]:
         return bundled(batches, self._job.solver.joined_paths)
@@ -182,17 +195,3 @@ def _scatter_of_paths(record: Record, cuts: Cuts) -> Floats:
         for own, size in ((record.point == p, size) for p, size in enumerate(record.sizes))
     ]
     return np.asarray(np.sqrt(np.maximum(floors, 0)))
-
-
-def per_path(tally: Tally) -> dict[str, Floats]:
-    columns = {"survival": tally.no_jumps + tally.gain}
-    if tally.gain.ndim or tally.samples:
-        columns["no_jumps"] = tally.no_jumps
-    if tally.truncation.ndim:
-        columns["truncation"] = tally.truncation
-    if n := float(tally.samples):
-        mean = tally.sample_sum / n
-        scatter = tally.sample_outer / n - mean[:, :, None] * mean[:, None, :]
-        columns["covariance"] = scatter / (n - 1 if n > 1 else np.nan)
-        columns["survival"] = columns["survival"] + mean
-    return columns

@@ -4,14 +4,14 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
-from qtrajfw.config.frozen import FrozenConfig
-from qtrajfw.config.identity import differences
+from qtrajfw.config.identity import analysis_identity
 from qtrajfw.config.request import Request
 from qtrajfw.credentials import hidden
-from qtrajfw.errors import InputError, say
+from qtrajfw.errors import InputError, say, warn
+from qtrajfw.identity.work import differences
 from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, MANIFEST, Checkpoint
 from qtrajfw.pipeline.setup import Setup
-from qtrajfw.record.earlier import ADDED_KEYS, stored_physics
+from qtrajfw.record.earlier import ADDED_KEYS, stored_identity
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import RESULT_FILE, read_record
 
@@ -43,13 +43,18 @@ def as_begun(request: Request, finished: Record | None) -> Request:
 
 def checkpoint_for(setup: Setup, finished: Record | None, directory: Path) -> Checkpoint:
     """Refuses a directory that holds another run, finished or not."""
-    physics = setup.identity()
+    identity = setup.identity()
     if finished:
-        changes = differences(stored_physics(finished.provenance), physics)
-        changes += differences(FrozenConfig(finished.config).analysis(), setup.config.analysis())
-        if changes:
+        stored = stored_identity(finished.provenance)
+        analyses = map(analysis_identity, (finished.config, setup.config.thawed()))
+        if changes := stored.conflicts(identity) + differences(*analyses):
             raise InputError(
                 f"{directory} holds a finished, different result: {', '.join(changes)}. "
                 "Choose another hydra.run.dir"
             )
-    return Checkpoint(directory, physics)
+        if not stored.has_code_of(identity):
+            warn(
+                f"{directory} holds a finished result from other code of qtrajfw. Its paths are "
+                "taken as they are: to evolve them again, choose another hydra.run.dir"
+            )
+    return Checkpoint(directory, identity)

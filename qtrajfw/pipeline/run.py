@@ -1,6 +1,5 @@
 """One run, from its request to its files."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.resuming import as_begun, checkpoint_for, stored_record
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.pipeline.tracking import tracked
+from qtrajfw.record.earlier import as_provenance
 from qtrajfw.record.record import MEDIUM_COLLISION, Record
 from qtrajfw.record.store import write_record
 from qtrajfw.report.outputs import Outputs, write_outputs
@@ -53,7 +53,7 @@ def _evolved_and_stored(
     setup: Setup, workers: Workers, checkpoint: Checkpoint, said: list[str], directory: Path
 ) -> Record:
     record = setup.evolve(workers, checkpoint)
-    provenance = {**record.provenance, "physics": json.dumps(checkpoint.identity)}
+    provenance = {**record.provenance, **as_provenance(checkpoint.identity)}
     record = replace(record, warnings=list(said), provenance=provenance)
     write_record(record, directory)
     return record

@@ -11,12 +11,12 @@ import numpy as np
 
 from qtrajfw import registry
 from qtrajfw.config.frozen import FrozenConfig
-from qtrajfw.config.identity import all_versions
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import warn
 from qtrajfw.geometry.glauber import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import places_in_scrambles
+from qtrajfw.identity.work import Identity
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Ensemble
 from qtrajfw.interfaces.propagator import Problem, Propagator, Substitute
@@ -34,6 +34,7 @@ from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
 from qtrajfw.record.earlier import bundled_tables, revised
 from qtrajfw.record.record import BOOST_INVARIANT, EXPANSION_ERROR, MASSES, MEDIUM_COLLISION, Record
+from qtrajfw.registry import all_versions
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,16 @@ class Setup:
         found = dict(self.evolving(workers).map(rehearsal, range(self.devices)))
         return next(filter(None, (found[task] for task in range(self.devices))), None)
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self) -> Identity:
         """All that the result depends on."""
-        physics = self.config.physics(self.provenance["propagator"])
-        physics |= bundled_tables(self.config.thawed(), self.provenance)
-        physics |= revised(self.settings.evolution.revision)
-        return physics | probed(self.settings.objects, self.problem, self.feeddown)
+        resolved = {"paths": self.population.requested, "propagator": self.provenance["propagator"]}
+        return (
+            self.settings.identity()
+            | resolved
+            | bundled_tables(self.config.thawed(), self.provenance)
+            | revised(self.settings.evolution.revision)
+            | probed(self.settings.objects, self.problem, self.feeddown)
+        )
 
     def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Record:
         evolution, population = self.settings.evolution, self.population

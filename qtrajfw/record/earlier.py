@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
+from qtrajfw.hooks import KINDS
+from qtrajfw.identity.work import Identity
 from qtrajfw.record.record import MEDIUM_COLLISION
 
 # Each key that has been added since, with the value that its absence stands for
@@ -19,9 +21,12 @@ REVISION = "the revision of the evolution"
 _FIRST_BUNDLED = "PbPb 5.02 TeV"
 
 
-def completed_config(config: Mapping[str, Any]) -> dict[str, Any]:
-    """With the old value of each added key that it lacks."""
-    completed = dict(config)
+def upgraded(config: Mapping[str, Any]) -> dict[str, Any]:
+    """With the old meaning of each added key and kind that it lacks. An option's own settings
+    have their defaults."""
+    added = {key: value for key, value in NEUTRAL_KEYS.items() if "." not in key}
+    kinds = {name: {"name": kind.absent} for name, kind in KINDS.items() if kind.absent}
+    completed = {**config, **{key: v for key, v in (added | kinds).items() if key not in config}}
     for key, value in ADDED_KEYS.items():
         section, name = key.split(".")
         if isinstance(own := completed.get(section), Mapping) and name not in own:
@@ -52,6 +57,11 @@ def y_max_of(config: Mapping[str, Any]) -> float:
     return float(config["sampling"]["y_max"])
 
 
-def stored_physics(provenance: Mapping[str, str]) -> dict[str, Any]:
+def stored_identity(provenance: Mapping[str, str]) -> Identity:
     """All that a result depends on, as it was when the result was made."""
-    return ADDED_KEYS | json.loads(provenance["physics"])
+    physics, code = json.loads(provenance["physics"]), json.loads(provenance.get("code", "{}"))
+    return Identity(ADDED_KEYS | physics, code)
+
+
+def as_provenance(identity: Identity) -> dict[str, str]:
+    return {"physics": json.dumps(identity.physics), "code": json.dumps(identity.code)}

@@ -16,7 +16,7 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES
 from qtrajfw.physics.pair import STATES
-from qtrajfw.record.earlier import completed_config, y_max_of
+from qtrajfw.record.earlier import upgraded, y_max_of
 from qtrajfw.record.record import PER_PATH, Record
 
 RESULT_FILE = "result.h5"
@@ -76,6 +76,4 @@ def read_record(directory: Path) -> Record:
         )
         if np.shape(record.survival) != (record.sizes.sum(), len(STATES)):
             raise InputError(f"{path} is damaged: paths/survival does not match paths/point")
-        return replace(
-            record, config=completed_config(record.config), y_max=y_max_of(record.config)
-        )
+        return replace(record, config=upgraded(record.config), y_max=y_max_of(record.config))

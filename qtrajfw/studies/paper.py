@@ -1,6 +1,5 @@
 """The eight figures of arXiv:2205.10289, and a ninth with jumps, from the presets."""
 
-import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,6 +12,7 @@ from qtrajfw.errors import InputError, require_choice, say
 from qtrajfw.figures.canvas import canvas, figure_files
 from qtrajfw.figures.panels import Series, draw_row
 from qtrajfw.files.rows import Row, write_csv
+from qtrajfw.identity.digests import digest
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.pipeline.run import execute
 from qtrajfw.report.presentation import Presentation
@@ -100,8 +100,9 @@ class _Runs:
         if (key := (preset, *centre, *variation)) not in self._tables:
             base = Changes.of([f"experiment={preset}", "figures=false", *centre])
             request = Request.of(base + self._changes + Changes.of(variation))
-            described = json.dumps([request.config.thawed(), request.config.physics("")])
-            name = "_".join([*key, hashlib.sha256(described.encode()).hexdigest()[:8]])
+            physics = (request.settings().identity() | {"propagator": ""}).physics
+            described = json.dumps([request.config.thawed(), physics])
+            name = "_".join([*key, digest([described.encode()])[:8]])
             say(request.changes.text())
             own = replace(request, directory=self._directory / name.replace("=", "_"))
             run = execute(own, self._parent)

@@ -1,4 +1,3 @@
-import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from qtrajfw import terminal
-from qtrajfw.config.identity import analysis_identity, differences
-from qtrajfw.errors import InputError
+from qtrajfw.config.identity import analysis_identity
+from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.paths import Paths
+from qtrajfw.identity.work import Identity
 from qtrajfw.pipeline.probing import HISTORIES
 from qtrajfw.pipeline.reanalysis import publish
-from qtrajfw.record.earlier import stored_physics
+from qtrajfw.record.earlier import as_provenance, stored_identity
 from qtrajfw.record.record import PER_PATH, Record
 from qtrajfw.record.store import read_record
 
@@ -31,11 +31,13 @@ def run(arguments: Namespace) -> None:
     for directory, record in zip(arguments.runs, records, strict=True):
         if "source" in record.provenance:
             raise InputError(f"{directory} was imported, so its physics is not known")
-        if changes := differences(_identity(records[0]), _identity(record)):
+        if changes := _identity(records[0]).conflicts(_identity(record)):
             raise InputError(
                 f"{arguments.runs[0]} and {directory} differ in more than their seed: "
                 f"{', '.join(changes)}"
             )
+        if _identity(records[0]).code != _identity(record).code:
+            warn(f"{arguments.runs[0]} and {directory} are from different code of qtrajfw")
         for seed in _seeds(record):
             if seed in owners:
                 raise InputError(
@@ -44,21 +46,25 @@ def run(arguments: Namespace) -> None:
                 )
             owners[seed] = directory
     columns = _pooled(records) if records[0].drawn else _averaged(records)
-    physics = json.dumps(_identity(records[0]) | {"seed": list(owners)})
-    provenance = {**records[0].provenance, "physics": physics}
+    provenance = {
+        **records[0].provenance,
+        **as_provenance(_identity(records[0]) | {"seed": list(owners)}),
+    }
     said = list(dict.fromkeys(message for record in records for message in record.warnings))
     merged = replace(records[0], provenance=provenance, warnings=said, **columns)
     publish(merged, arguments.out)
     terminal.print_summary(merged, arguments.out)
 
 
-def _identity(record: Record) -> dict[str, Any]:
-    identity = stored_physics(record.provenance) | analysis_identity(record.config) | {"seed": None}
-    return {key: value for key, value in identity.items() if key != HISTORIES or not record.drawn}
+def _identity(record: Record) -> Identity:
+    identity = (
+        stored_identity(record.provenance) | analysis_identity(record.config) | {"seed": None}
+    )
+    return identity.without(HISTORIES) if record.drawn else identity
 
 
 def _seeds(record: Record) -> list[int]:
-    seed = stored_physics(record.provenance)["seed"]
+    seed = stored_identity(record.provenance).physics["seed"]
     return seed if isinstance(seed, list) else [seed]
 
 

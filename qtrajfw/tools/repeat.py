@@ -5,14 +5,14 @@ from typing import Any
 
 from qtrajfw import terminal
 from qtrajfw.config.changes import Changes
-from qtrajfw.config.identity import flatten
+from qtrajfw.config.keys import flatten
 from qtrajfw.config.request import Request
-from qtrajfw.config.search import GROUPS
 from qtrajfw.errors import InputError
 from qtrajfw.files.safe_yaml import parse_yaml
 from qtrajfw.files.text import read_text
+from qtrajfw.hooks import GROUPS
 from qtrajfw.pipeline.run import execute
-from qtrajfw.record.earlier import completed_config
+from qtrajfw.record.earlier import upgraded
 from qtrajfw.report.outputs import CONFIG_FILE
 
 
@@ -42,6 +42,7 @@ def _stored_config(source: str, changes: Changes) -> dict[str, Any]:
             path = _fetched(source, changes, Path(folder))
         path = path / CONFIG_FILE if path.is_dir() else path
         config = parse_yaml(str(path), read_text(path, "yaml"))
-    if not isinstance(config, dict) or not {*GROUPS, "data.files"} <= flatten(config).keys():
+    config = upgraded(config) if isinstance(config, dict) else {}
+    if not {*GROUPS, "data.files"} <= flatten(config).keys():
         raise InputError(f"{path} is not the config of a run")
-    return completed_config(config)
+    return config

@@ -17,9 +17,10 @@ from qtrajfw import api, registry, testing
 from qtrajfw.config import manual
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.compose import compose
-from qtrajfw.config.identity import flatten
+from qtrajfw.config.keys import flatten
 from qtrajfw.config.request import Request
-from qtrajfw.config.search import GROUPS, defaults_of
+from qtrajfw.config.search import defaults_of
+from qtrajfw.hooks import GROUPS
 from support import ROOT, cli, install
 
 DOCS = ROOT / "docs"

@@ -1,27 +1,17 @@
 """Third-party packages, and the conformance suites."""
 
-import os
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import qtrajfw
-import samples
 from qtrajfw import api, testing
-from support import QUIET, ROOT, SMALL_LATTICE, cli, column, rows_of
+from support import QUIET, ROOT, SMALL_LATTICE, cli, column, rows_of, with_package
 
 TOOLS = {"module": "qtrajfw.tools"}
 TINY = ("medium=static", "medium.duration=0.1", *QUIET)
-
-
-def with_package(name, source):
-    samples.write(f"site/{name}.py", source)
-    samples.write(f"site/{name}-1.0.dist-info/METADATA", f"Name: {name}\nVersion: 1.0\n")
-    samples.write(f"site/{name}-1.0.dist-info/entry_points.txt", f"[qtrajfw]\n{name} = {name}\n")
-    return os.environ | {"PYTHONPATH": str(Path("site").absolute())}
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ import yaml
 import qtrajfw
 import samples
 from qtrajfw import api
-from qtrajfw.config.fingerprint import fingerprint
+from qtrajfw.identity.fingerprint import fingerprint
 from support import SMALL_LATTICE, refusal, run, tool
 
 QUIET = {"tracking": "none", "figures": False}

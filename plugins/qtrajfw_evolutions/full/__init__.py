@@ -38,6 +38,7 @@ class FullEvolution(Evolution):
     cache_gb: float = 2.0
 
     needs_jumps, revision = True, 2
+    settings_without_effect = ("cache", "cache_gb")
 
     def __post_init__(self) -> None:
         if self.target_error is not None:

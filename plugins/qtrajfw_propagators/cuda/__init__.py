@@ -25,6 +25,7 @@ class CupyPropagator(Propagator):
     default_paths = 4800
     batch_paths = 10_000
     joined_paths = 1200
+    settings_without_effect = ("device", "require_gpu")
 
     def __post_init__(self) -> None:
         if self.device is not None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,6 @@ from qtrajfw.pipeline.duration import Forecast
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.progress import progress
-from qtrajfw.record.earlier import revised
 from qtrajfw.record.record import MEDIUM_COLLISION
 from qtrajfw.studies.inference.nodes import Node, NodeEvolver
 from qtrajfw.studies.inference.question import Question
@@ -27,7 +25,7 @@ Ranges = dict[str, Sequence[float]]
 
 _FORMAT = "qtrajfw-inference 1"
 _USUAL_CACHE_GB = 2.0
-_PROBED = ("medium", "kappa", "order", "initial")  # a plugin may change, and keep its version
+_PROBED = ("medium", "kappa", "order", "initial")  # they may read files, and not say so
 
 
 @dataclass
@@ -119,16 +117,9 @@ def _cache_of(question: Question) -> Cache:
 
 def _key_of(question: Question) -> bytes:
     """Feed-down is applied afterwards, and the rest that is left out is in a plan."""
-    request = question.request
-    physics = request.config.physics(request.settings().propagator_name)
-    physics |= revised(request.settings().evolution.revision)
-    physics = {
-        key: value
-        for key, value in physics.items()
-        if key.split(".")[0] not in ("collision", "feeddown") and key not in question.priors
-    }
-    key = [_FORMAT, version("qtrajfw"), list(question.priors), physics]
-    return json.dumps(key, sort_keys=True).encode()
+    settings = question.request.settings()
+    identity = settings.identity().without("collision", "feeddown", *question.priors)
+    return json.dumps([_FORMAT, list(question.priors), identity.digest()]).encode()
 
 
 def _evolver_of(question: Question, plan: Plan, workers: Workers) -> NodeEvolver:

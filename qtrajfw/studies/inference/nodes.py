@@ -21,7 +21,7 @@ from qtrajfw.physics.gamma import gamma_with_power
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.kappa import ConstantKappa, with_power
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.evolve import per_path
+from qtrajfw.pipeline.batches import per_path
 from qtrajfw.pipeline.setup import Setup
 
 Kind = Literal["no jumps", "rough", "direct"]

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qtrajfw.config.changes import Changes
-from qtrajfw.config.identity import all_versions
 from qtrajfw.config.objects import sent_whole
 from qtrajfw.errors import InputError, collected_warnings, say, warn
 from qtrajfw.machine import one_thread
 from qtrajfw.pipeline.directory import claimed
 from qtrajfw.record.store import RESULT_FILE
+from qtrajfw.registry import all_versions
 from qtrajfw.studies.inference import outputs
 from qtrajfw.studies.inference.data import Measured, measurements_of
 from qtrajfw.studies.inference.draws_file import DRAWS_FILE, write_draws

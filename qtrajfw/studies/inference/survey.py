@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qtrajfw.errors import InputError, say, warn
+from qtrajfw.identity.digests import digest
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.physics.units import Floats
 from qtrajfw.studies.inference import design
@@ -69,7 +69,7 @@ class Survey:
         if not plan.nodes:
             self._archive.add(design.first_nodes(plan.ranges, self._settings.conditions.seed))
         asked = repr((self._priors, likelihood.measured.tolist(), likelihood.error.tolist()))
-        question = hashlib.sha256(asked.encode()).hexdigest()[:16]
+        question = digest([asked.encode()])
         while True:
             measured, emulator = self._emulator()
             emulated = EmulatedLikelihood.of(emulator, likelihood)

@@ -11,17 +11,17 @@ from pathlib import Path
 import numpy as np
 
 from qtrajfw.config.changes import Changes
-from qtrajfw.config.identity import differences
 from qtrajfw.config.objects import objects_in
 from qtrajfw.config.request import Request
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.atomic import atomic_path
+from qtrajfw.identity.work import differences
 from qtrajfw.physics.pair import STATE_ELLS
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
 from qtrajfw.pipeline.population import population_of
-from qtrajfw.record.earlier import medium_collision, stored_physics
+from qtrajfw.record.earlier import medium_collision, stored_identity
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
 from qtrajfw.tools.qtraj.columns import PLACES, QTRAJ_STATES
@@ -114,13 +114,17 @@ def _settings_of_paths(record: Record) -> Settings:
     """The stored settings, with plain ones in the place of those that the paths do not need."""
     plain = {"executor": "local", "tracking": "none", "feeddown": "none", "kappa": "central"}
     plain |= {"gamma": "0", "order": "nlo", "initial": "gaussian", "propagator": "spectral"}
-    request = Request.of_stored(record.config, Changes.of(plain))
-    stored, now = stored_physics(record.provenance), request.config.physics("")
-    if changes := differences(
-        *({k: v for k, v in one.items() if k.startswith("medium")} for one in (stored, now))
-    ):
+    settings = Request.of_stored(record.config, Changes.of(plain)).settings()
+    now = settings.identity()
+    stored = stored_identity(record.provenance).trusting_names(now)
+    media = (
+        {k: v for k, v in one.physics.items() if k.startswith("medium")} for one in (stored, now)
+    )
+    changes = differences(*media)
+    changes += [f"the code of {name}" for name in stored.changed_plugins(now) if name in now.code]
+    if changes:
         raise InputError(f"the run's medium has changed or is gone: {', '.join(changes)}")
-    return request.settings()
+    return settings
 
 
 def _histories(record: Record, settings: Settings) -> Iterator[tuple[int, tuple[Floats, Floats]]]:

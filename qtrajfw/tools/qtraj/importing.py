@@ -7,7 +7,6 @@ import numpy as np
 
 from qtrajfw import terminal
 from qtrajfw.config.changes import Changes
-from qtrajfw.config.identity import all_versions
 from qtrajfw.config.request import Request
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import InputError, warn
@@ -17,6 +16,7 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.reanalysis import publish
 from qtrajfw.record.record import Record
+from qtrajfw.registry import all_versions
 from qtrajfw.tools.qtraj.datafile import Key, read_datafile
 
 

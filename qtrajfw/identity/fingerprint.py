@@ -1,19 +1,16 @@
 """Tells the user's Python objects apart by their code and their values, and not by their names."""
 
-import hashlib
 import io
 import pickle
-import site
 import sys
-import sysconfig
 import uuid
-from collections.abc import Iterator
-from functools import cache, cached_property
-from pathlib import Path
+from collections.abc import Collection, Iterator
+from functools import cached_property
 from types import CodeType, FunctionType, MappingProxyType, ModuleType
 from typing import Any, NamedTuple
 
-from qtrajfw import registry
+from qtrajfw.identity.code import is_installed, package_of
+from qtrajfw.identity.digests import digest
 
 
 class Fingerprint(NamedTuple):
@@ -23,25 +20,27 @@ class Fingerprint(NamedTuple):
     modules: tuple[str, ...]
 
 
-def fingerprint(thing: object) -> Fingerprint:
-    """An object that cannot be read through gets a random digest, and so equals no other."""
+def fingerprint(thing: object, plugins: Collection[str] = ()) -> Fingerprint:
+    """An object that cannot be read through gets a random digest, and so equals no other. Code
+    from the packages of `plugins` counts by its name, as that of a library does."""
     stream = io.BytesIO()
-    reader = _CodeReader(stream)
+    reader = _CodeReader(stream, {"qtrajfw", *plugins})
     try:
         reader.dump(thing)
     except Exception:
         stream.write(uuid.uuid4().bytes)
-    return Fingerprint(hashlib.sha256(stream.getvalue()).hexdigest()[:16], tuple(reader.modules))
+    return Fingerprint(digest([stream.getvalue()]), tuple(reader.modules))
 
 
 class _CodeReader(pickle.Pickler):
     """Where pickle writes the name of the user's function or class, this writes its content."""
 
-    def __init__(self, stream: io.BytesIO) -> None:
+    def __init__(self, stream: io.BytesIO, packages: set[str]) -> None:
         super().__init__(stream, protocol=5)
         self.fast = True  # no memo: equal values give equal bytes, whether shared or copied
         self.modules: dict[str, None] = {}
         self._seen: list[object] = []
+        self._packages = packages
 
     def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, FunctionType | type | ModuleType):
@@ -56,7 +55,7 @@ class _CodeReader(pickle.Pickler):
             content = [thing.__func__]
         elif isinstance(thing, MappingProxyType):
             content = list(thing.items())
-        elif _wraps_own_function(thing):  # cached or compiled
+        elif self._wraps_own_function(thing):  # cached or compiled
             content = [thing.__wrapped__]
         else:
             return NotImplemented
@@ -66,27 +65,34 @@ class _CodeReader(pickle.Pickler):
         is_module = isinstance(thing, ModuleType)
         module = thing.__name__ if is_module else thing.__module__
         is_made_on_the_fly = "<" in getattr(thing, "__qualname__", "")
-        if _is_library(module) and not is_made_on_the_fly:
+        if self._is_library(module) and not is_made_on_the_fly:
             return [module] if is_module else None
         for number, other in enumerate(self._seen):
             if other is thing:
                 return [number]
         self._seen.append(thing)
-        if not _is_library(module):
+        if not self._is_library(module):
             self.modules[module] = None
         if is_module:
             return [item for item in vars(thing).items() if not item[0].startswith("__")]
         if isinstance(thing, type):
             return [thing.__bases__, *_own_members(thing)]
-        names = () if _is_library(thing.__globals__.get("__name__")) else _names_in(thing.__code__)
+        names = (
+            () if self._is_library(thing.__globals__.get("__name__")) else _names_in(thing.__code__)
+        )
         used = [thing.__globals__[name] for name in names if name in thing.__globals__]
         captured = [cell.cell_contents for cell in thing.__closure__ or ()]
         return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, captured, used]
 
+    def _wraps_own_function(self, thing: object) -> bool:
+        wrapped = getattr(thing, "__wrapped__", None)
+        return isinstance(wrapped, FunctionType) and not self._is_library(wrapped.__module__)
 
-def _wraps_own_function(thing: object) -> bool:
-    wrapped = getattr(thing, "__wrapped__", None)
-    return isinstance(wrapped, FunctionType) and not _is_library(wrapped.__module__)
+    def _is_library(self, name: str | None) -> bool:
+        """Installed code, which does not change under a running program."""
+        if name is None or name not in sys.modules or name == "__main__":
+            return False
+        return package_of(name) in self._packages or is_installed(name)
 
 
 def _own_members(cls: type) -> Iterator[tuple[str, object]]:
@@ -105,24 +111,3 @@ def _names_in(code: CodeType) -> Iterator[str]:
     for inner in code.co_consts:
         if isinstance(inner, CodeType):
             yield from _names_in(inner)
-
-
-def _is_library(name: str | None) -> bool:
-    """Installed code, which does not change under a running program."""
-    module = sys.modules.get(name or "")
-    if name is None or module is None or name == "__main__":
-        return False
-    folders, packages = _installed()
-    file = getattr(module, "__file__", None)
-    return (
-        name.partition(".")[0] in packages
-        or file is None
-        or any(Path(file).resolve().is_relative_to(folder) for folder in folders)
-    )
-
-
-@cache
-def _installed() -> tuple[list[Path], set[str]]:
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    plugins = {option.cls.__module__.partition(".")[0] for option in registry.catalogue().options}
-    return [Path(folder).resolve() for folder in folders], {"qtrajfw", *plugins}

@@ -1,0 +1,1 @@
+"""Decides whether stored work is still good: by its settings, its inputs' content and its code."""
