@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qtrajfw import registry, terminal
 from qtrajfw.config.application import launch
+from qtrajfw.config.launchers import stop_local_jobs
 from qtrajfw.config.overrides import among
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan
@@ -35,7 +36,7 @@ def _warm_up_usual_tracker(arguments: list[str]) -> None:
 
 def _single(request: Request) -> None:
     try:
-        terminal.print_summary(execute(request).record, request.directory)
+        terminal.print_run(execute(request))
     finally:
         remove_if_empty(request.directory)  # Hydra makes it before any setting is checked
 
@@ -43,7 +44,11 @@ def _single(request: Request) -> None:
 @contextmanager
 def _sweep(plan: SweepPlan) -> Iterator[None]:
     with sweep.opened(plan) as summary:
-        yield
+        try:
+            yield
+        except BaseException:
+            stop_local_jobs()
+            raise
     if not summary.jobs:
         raise InputError("the sweep has no job")
     terminal.print_sweep(summary)
@@ -52,5 +57,5 @@ def _sweep(plan: SweepPlan) -> Iterator[None]:
 
 
 def _job(request: Request, sweep_directory: Path, number: int) -> float | None:
-    with terminal.plain_warnings():
+    with terminal.plain_warnings(), terminal.signals_interrupt():  # submitit ignores SIGTERM
         return sweep.run_job(request, sweep_directory, number)

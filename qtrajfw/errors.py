@@ -5,9 +5,10 @@ import errno
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from numbers import Real
+from typing import Any
 
 from qtrajfw.credentials import masked_prose
 
@@ -28,7 +29,9 @@ EXPECTED_ERRORS = (InputError, OSError, MemoryError)  # a traceback would tell u
 
 def describe(error: BaseException) -> str:
     text = str(error)
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+    if isinstance(error, KeyboardInterrupt):
+        text = f"stopped by {text or 'SIGINT'}"
+    elif isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
         text = f"the disk is full: cannot write {error.filename or 'the output'} ({error.strerror})"
     elif isinstance(error, OSError) and error.filename:
         text = f"{error.filename}: {error.strerror}"
@@ -40,7 +43,32 @@ def describe(error: BaseException) -> str:
 def say(message: str) -> None:
     """Tell the user what is going on."""
     if _is_announced.get():
-        print(masked_prose(message), file=sys.stderr, flush=True)
+        print(masked_prose(message), file=NEWS, flush=True)
+
+
+class _News:
+    """The standard error, whose loss stops no run."""
+
+    def write(self, text: str) -> None:
+        self._try("write", text)
+
+    def flush(self) -> None:
+        self._try("flush")
+
+    def isatty(self) -> bool:
+        return bool(self._try("isatty"))
+
+    @property
+    def encoding(self) -> str | None:
+        return getattr(sys.stderr, "encoding", None)
+
+    def _try(self, method: str, *arguments: str) -> object:
+        with suppress(OSError, ValueError, AttributeError):  # broken, closed, or None
+            return getattr(sys.stderr, method)(*arguments)
+        return None
+
+
+NEWS: Any = _News()
 
 
 _is_announced = ContextVar("announced", default=True)

@@ -14,30 +14,49 @@ from typing import Any
 from qtrajfw.config.presentation import analysis_of
 from qtrajfw.errors import EXPECTED_ERRORS, InputError, RunWarning, describe, say
 from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.pipeline.run import Run
 from qtrajfw.record.record import Record
 from qtrajfw.report.summary import aligned, regeneration_rows, summary_rows, with_error
 from qtrajfw.studies.sweep_summary import Summary
 
+_ALWAYS_STOP = ("SIGINT", "SIGTERM")
+_STOP_UNLESS_TAKEN = ("SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2", "SIGXCPU", "SIGALRM")
+
 
 class Terminated(KeyboardInterrupt):
-    """SIGTERM, which is handled as Ctrl-C is."""
+    """The signal that it names, which is handled as Ctrl-C is."""
 
 
 @contextmanager
 def command() -> Iterator[None]:
     """Turn what a user can cause into one message and an exit code."""
+    for descriptor in range(3):  # a closed one would be given to the next file that is opened
+        try:
+            os.fstat(descriptor)
+        except OSError:
+            _discard(descriptor)
     try:
         with plain_warnings(), signals_interrupt():
             yield
     except BrokenPipeError:  # whoever read our output has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout.fileno())
         sys.exit(128 + getattr(signal, "SIGPIPE", 13))  # Windows has none
     except EXPECTED_ERRORS as error:
         say(f"Error: {describe(error)}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt as stop:
         say("\n".join(["Stopped.", *getattr(stop, "__notes__", [])]))
-        sys.exit(128 + (signal.SIGTERM if isinstance(stop, Terminated) else signal.SIGINT))
+        sys.exit(128 + signal.Signals[str(stop) if isinstance(stop, Terminated) else "SIGINT"])
+    finally:
+        try:
+            sys.stderr.flush()
+        except (OSError, AttributeError):  # or Python's own last try would change the exit code
+            _discard(2)
+
+
+def _discard(descriptor: int) -> None:
+    os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+    os.set_inheritable(descriptor, True)
 
 
 @contextmanager
@@ -59,15 +78,22 @@ def plain_warnings() -> Iterator[None]:
 
 @contextmanager
 def signals_interrupt() -> Iterator[None]:
-    """Also in a script's background job, which starts with SIGINT ignored."""
+    """Also in a script's background job, which starts with SIGINT ignored. What `nohup`
+    ignores stays ignored."""
 
     def interrupt(number: int, _: object) -> None:
-        raise Terminated if number == signal.SIGTERM else KeyboardInterrupt
+        raise Terminated(signal.Signals(number).name)
 
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    usual = {number: signal.signal(number, interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    stopping = [
+        one
+        for one in signal.Signals
+        if one.name in _ALWAYS_STOP
+        or (one.name in _STOP_UNLESS_TAKEN and signal.getsignal(one) == signal.SIG_DFL)
+    ]
+    usual = {number: signal.signal(number, interrupt) for number in stopping}
     try:
         yield
     finally:
@@ -90,6 +116,17 @@ def print_sweep(summary: Summary) -> None:
         table.append([*summary.varied_in(job).values(), *cells, chi2])
     print_table(table)
     print(f"\nFiles: {summary.directory}")
+    _print_link(summary.link)
+
+
+def print_run(run: Run) -> None:
+    print_summary(run.record, run.directory)
+    _print_link(run.tracked.link)
+
+
+def _print_link(link: str | None) -> None:
+    if link:
+        print(f"Runs: {link}")
 
 
 def print_summary(record: Record, directory: Path) -> None:

@@ -1,11 +1,14 @@
 """Workers of a dask.distributed cluster. See docs/clusters.md."""
 
 import logging
+import operator
 import os
+import pickle
 import threading
 import uuid
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -118,25 +121,35 @@ class _DaskWorkers(Workers):
         return _NumberedWorkers(client, self._is_local, self._client_for_devices)
 
     def call(self, function: Callable[[], Any]) -> Any:
-        return self._result(self._alone(self._client.submit(function, pure=False)))
+        ((_, result),) = _DaskWorkers.map(self, operator.call, [function])
+        return result
 
     def map(
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:
+        try:
+            yield from self._results(function, tasks)
+        except (CancelledError, OSError, RuntimeError):
+            if self._health.has_lost_the_scheduler():
+                raise ConnectionError(
+                    "the connection to dask's scheduler was lost: check executor.address"
+                ) from None
+            raise
+
+    def _results(
+        self, function: Callable[[Any], Any], tasks: Iterable[Any]
+    ) -> Iterator[tuple[Any, Any]]:
         # A task's result, unlike scattered data, is made again if the worker that held it dies.
-        key = uuid.uuid4().hex
+        # The scheduler unpickles what is submitted, so it gets nothing but bytes and built-ins.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")  # once, and on purpose
-            pack(function, payload := BytesIO())
-            shipped = self._client.submit(bytes, payload.getvalue(), key=f"job-{key}")
-        self._alone(shipped)
-        with suppress(Exception):  # it fails if a worker is paused, and only saves time
-            self._client.replicate(shipped)  # or tasks would queue where the first copy lies
+            parcel = pickle.dumps(_Shipped(uuid.uuid4().hex, _packed(function)))
+            shipped = self._client.submit(pickle.loads, parcel, pure=False)
         waiting, running, finished = iter(tasks), dict[Any, Any](), SimpleQueue[Any]()
         while True:
             room = _TASKS_PER_THREAD * max(sum(self._client.nthreads().values()), 1) - len(running)
             for task in islice(waiting, max(room, 0)):
-                future = self._client.submit(_call_shipped, key, shipped, task, pure=False)
+                future = self._client.submit(operator.call, shipped, _packed(task), pure=False)
                 running[future] = task
                 future.add_done_callback(finished.put)
             if not running:
@@ -145,11 +158,6 @@ class _DaskWorkers(Workers):
             yield running.pop(future), self._result(future)
             future.release()
             self._health.note_progress()
-
-    def _alone(self, future: Any) -> Any:
-        """That future, once it is done."""
-        future.add_done_callback((finished := SimpleQueue[Any]()).put)
-        return self._next(finished)
 
     def _next(self, finished: SimpleQueue[Any]) -> Any:
         while True:
@@ -166,6 +174,8 @@ class _DaskWorkers(Workers):
             raise ChildProcessError(
                 f"one batch killed several dask workers, perhaps out of memory: {error}"
             ) from None
+        except ModuleNotFoundError as error:
+            raise InputError(f"dask's workers need the same packages: {error}") from None
 
 
 class _NumberedWorkers(_DaskWorkers):
@@ -189,12 +199,25 @@ def _call_numbered(function: Callable[[Any], Any], task: object) -> Any:
 _unpickled = threading.local()  # solvers keep caches, so threads do not share one
 
 
-def _call_shipped(key: str, payload: bytes, task: object) -> Any:
-    if getattr(_unpickled, "key", None) != key:
-        from threadpoolctl import threadpool_limits
+@dataclass(frozen=True)
+class _Shipped:
+    """Dask takes an object of a class that it does not know for small. So it spreads the tasks
+    over all workers, and does not queue them where the first copy lies."""
 
-        _unpickled.function, _unpickled.key = unpacked(BytesIO(payload)), key
-        import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
+    key: str
+    function: bytes
 
-        threadpool_limits(1)
-    return _unpickled.function(task)
+    def __call__(self, task: bytes) -> Any:
+        if getattr(_unpickled, "key", None) != self.key:
+            from threadpoolctl import threadpool_limits
+
+            _unpickled.function, _unpickled.key = unpacked(BytesIO(self.function)), self.key
+            import scipy.linalg  # noqa: F401  (its own BLAS must be loaded to be limited)
+
+            threadpool_limits(1)
+        return _unpickled.function(unpacked(BytesIO(task)))
+
+
+def _packed(part: object) -> bytes:
+    pack(part, stream := BytesIO())
+    return stream.getvalue()

@@ -17,6 +17,10 @@ class Health:
     def note_progress(self) -> None:
         self._losses, self._last_active = 0, time.monotonic()
 
+    def has_lost_the_scheduler(self) -> bool:
+        link = self._client.scheduler_comm
+        return self._client.status != "running" or link is None or link.closed()
+
     def check(self) -> None:
         """While no batch has finished."""
         workers = self._client.scheduler_info(n_workers=-1)["workers"]

@@ -1,6 +1,6 @@
 """A second process for MLflow, whose start-up would otherwise hold the run's interpreter lock
-for seconds. It ignores the signals that stop a run, so it can still mark the run as killed, and
-it ends when its parent closes the pipe."""
+for seconds. It ignores the signals that stop a run, and ends when its parent closes the pipe or
+dies. So it can still mark the run as killed."""
 
 import os
 import pickle
@@ -9,11 +9,14 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 Answer = TypeVar("Answer")
 # Collecting garbage as often as Python does would take a fifth of the time of MLflow's import.
 _SERVE = f"import gc; gc.set_threshold(200_000); from {__name__} import serve; serve()"
+_IGNORED = ("SIGTERM", "SIGINT", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGUSR2")
+at_exit: dict[str, Callable[[], None]] = {}  # in the helper
 _lock = threading.Lock()
 _helpers: dict[str, subprocess.Popen[bytes]] = {}  # MLflow remembers its first directory
 
@@ -55,7 +58,9 @@ def _helper() -> subprocess.Popen[bytes]:
 
 
 def serve() -> None:
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    for one in signal.Signals:
+        if one.name in _IGNORED:
+            signal.signal(one, signal.SIG_IGN)
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what MLflow prints must not get into the pipe
     try:
@@ -70,4 +75,7 @@ def serve() -> None:
             pickle.dump(reply, answers)
             answers.flush()
     finally:
+        for task in list(at_exit.values()):
+            with suppress(Exception):
+                task()
         os._exit(0)  # MLflow's own exit takes a second

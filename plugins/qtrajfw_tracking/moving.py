@@ -24,15 +24,20 @@ def follow_artifacts(database: Path) -> None:
             if (new := _new_place(old, runs, database)) is None:
                 continue
             update = "UPDATE experiments SET artifact_location = ? WHERE experiment_id = ?"
-            store.execute(update, [str(new), experiment])
+            store.execute(update, [location_of(new), experiment])
             store.executemany(
                 "UPDATE runs SET artifact_uri = ? WHERE run_uuid = ?",
                 [
-                    (str(new / run / "artifacts"), run)
+                    (location_of(new / run / "artifacts"), run)
                     for run in runs
                     if (new / run).exists() or not (old / run).exists()
                 ],
             )
+
+
+def location_of(folder: Path) -> str:
+    """MLflow reads even a plain path as an address."""
+    return folder.as_uri() if set(str(folder)) & set("%?#;") else str(folder)
 
 
 def _local(location: str) -> Path | None:

@@ -16,6 +16,7 @@ from omegaconf import DictConfig, read_write
 from qtrajfw.config import compose, manual, search
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.frozen import FrozenConfig
+from qtrajfw.config.launchers import lost_jobs_explained
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan, plan_of_multirun
 from qtrajfw.credentials import hidden, masked_prose
@@ -58,7 +59,8 @@ def launch(
     with compose.explained(sys.argv[1:]), ExitStack() as sweeps:
         _on_sweep[:] = [lambda plan: sweeps.enter_context(sweep(plan))]
         try:
-            hydra.main(str(search.BUILT_IN), "config", version_base="1.3")(task)()
+            with lost_jobs_explained():
+                hydra.main(str(search.BUILT_IN), "config", version_base="1.3")(task)()
         except _Escape as escape:
             assert escape.__cause__ is not None
             raise escape.__cause__ from escape.__cause__.__cause__

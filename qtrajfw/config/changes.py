@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Number
 
@@ -78,9 +78,16 @@ class Changes:
     def text(self) -> str:
         return " ".join(self.words())
 
-    def name(self, prefix: str = "") -> str:
-        """For a run's record."""
-        return " ".join([prefix, *self.words(_NOT_IN_NAMES)]).strip()[:200] or "default"
+    def name(self, prefix: str = "", first: Collection[str] = ()) -> str:
+        """For a run's record. The keys of `first` lead."""
+        words = self.words(_NOT_IN_NAMES)
+        words.sort(key=lambda word: word.partition("=")[0].lstrip("+~") not in first)
+        return " ".join([prefix, *words]).strip()[:200] or "default"
+
+
+def of_results(assigned: Mapping[str, str]) -> dict[str, str]:
+    """Those of the values that bear on a result."""
+    return {key: one for key, one in assigned.items() if not key.startswith(_NOT_IN_NAMES)}
 
 
 def _of_value(key: str, value: object) -> Changes:

@@ -11,12 +11,15 @@ from typing import Any
 
 from hydra.core.config_search_path import ConfigSearchPath
 from hydra.core.config_store import ConfigStore
+from hydra.core.override_parser.types import Glob
 from hydra.core.plugins import Plugins
 from hydra.plugins.search_path_plugin import SearchPathPlugin
 from omegaconf import MISSING, OmegaConf
 
 from qtrajfw import registry
+from qtrajfw.config.launchers import lift_local_time_limit
 from qtrajfw.config.overrides import among, names_in, require_short, without_credentials
+from qtrajfw.errors import say
 from qtrajfw.hooks import GROUPS, KINDS
 
 _PACKAGE = Path(__file__).parents[1]
@@ -44,8 +47,32 @@ def prepare_hydra(arguments: Sequence[str]) -> list[str]:
                 if re.fullmatch(r"[\w-]+", name):
                     _store(one.key_or_group, name, {}, own)
     return [
-        re.sub(r"^\+(experiment=)", r"\1", without_credentials(argument)) for argument in arguments
+        re.sub(r"^\+(experiment=)", r"\1", without_credentials(argument))
+        for argument in complete_globs(arguments)
     ]
+
+
+def complete_globs(arguments: Sequence[str]) -> list[str]:
+    """A glob leaves out the options that need a setting which is not given."""
+    overrides = among(arguments)
+    given = {one.key_or_group for one in overrides}
+    changed: dict[str | None, str] = {}
+    for one in overrides:
+        if isinstance(glob := one.value(), Glob) and (group := one.key_or_group) in GROUPS:
+            options, left_out = registry.options(group), []
+            for name in glob.filter(list(options)):
+                needed = [
+                    f"{group}.{k}"
+                    for k, v in defaults_of(options[name].cls).items()
+                    if v == MISSING
+                ]
+                if lacking := sorted({*needed} - given):
+                    say(f"{one.input_line} leaves out {name}, which needs {', '.join(lacking)}")
+                    left_out.append(name)
+            if left_out:
+                include, exclude = ",".join(glob.include), ",".join([*glob.exclude, *left_out])
+                changed[one.input_line] = f"{group}=glob(include=[{include}],exclude=[{exclude}])"
+    return [changed.get(argument, argument) for argument in arguments]
 
 
 @contextmanager
@@ -63,6 +90,7 @@ def prepared_hydra(arguments: Sequence[str]) -> Iterator[list[str]]:
 @cache
 def _register_plugins() -> None:
     Plugins.instance().register(_PluginDirectories)
+    lift_local_time_limit()
     OmegaConf.register_new_resolver(
         "qtrajfw_options", lambda kind: ", ".join(registry.options(kind)), replace=True
     )

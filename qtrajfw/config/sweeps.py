@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice, product
@@ -18,16 +18,19 @@ from omegaconf import DictConfig, OmegaConf
 from qtrajfw import registry
 from qtrajfw.config import compose
 from qtrajfw.config.changes import Changes, Overrides
-from qtrajfw.config.overrides import parsed
+from qtrajfw.config.launchers import cores_per_job, environment_of_jobs
+from qtrajfw.config.overrides import parsed, written
 from qtrajfw.config.request import COEFFICIENTS, Ends, Request
+from qtrajfw.config.search import complete_globs
 from qtrajfw.config.settings import gamma_of, kappa_of, require_coefficients
 from qtrajfw.config.typed import build_option
 from qtrajfw.errors import InputError
 from qtrajfw.interfaces.tracker import Tracker
-from qtrajfw.machine import allotted_cores
 from qtrajfw.physics.gamma import gamma_at, gamma_with_power
 from qtrajfw.physics.kappa import with_power
 from qtrajfw.physics.units import Floats
+
+Axes = Sequence[Sequence[Changes]]
 
 _MOST_JOBS = 100_000
 _USUAL_T = np.geomspace(0.19, 0.5, 12)  # GeV
@@ -36,8 +39,9 @@ _LISTS = ("bins.", "cuts.", "data.files", "objective.", "medium.b")
 
 @dataclass(frozen=True)
 class SweepPlan:
-    """The jobs' `kappa` and `gamma` lie between these ends. Each job may use so many `cores`, and
-    must give a chi-squared if the sweeper `optimises`."""
+    """The jobs' `kappa` and `gamma` lie between these ends. Each job may use so many `cores`, sets
+    the `environment`, and must give a chi-squared if the sweeper `optimises`. Otherwise there is
+    a job for each choice of one entry from each of the `axes`."""
 
     directory: Path
     name: str
@@ -45,60 +49,71 @@ class SweepPlan:
     tracker: Tracker
     kappa: Ends
     gamma: Ends
+    axes: Axes
     cores: int | None = None
     optimises: bool = False
+    environment: Mapping[str, str | None] = dataclasses.field(default_factory=dict)
+
+    @property
+    def count(self) -> int:
+        return math.prod(map(len, self.axes))
+
+    def jobs(self) -> Iterator[Changes]:
+        """The last axis varies fastest."""
+        return (sum(choice, Changes()) for choice in product(*self.axes))
+
+    @property
+    def varied(self) -> list[str]:
+        return _varied(self.axes)
 
 
 def plan_of_multirun(config: DictConfig) -> SweepPlan:
     hydra, changes = config.hydra, Changes.of(list(config.hydra.overrides.task))
     stated = [f"{key}={value}" for key, value in (hydra.sweeper.get("params") or {}).items()]
-    swept = {one.key_or_group: _values(one) for one in _with_globs([*stated, *changes.lines])}
     optimises = not hydra.sweeper._target_.endswith("BasicSweeper")
-    jobs = hydra.sweeper.get("n_jobs", 1) if optimises else math.prod(map(len, swept.values()))
-    _require_few(jobs)
-    if _varies_coefficients({key for key, values in swept.items() if values[1:]}):
+    by_key = {one.get_key_element(): one for one in _with_globs([*stated, *changes.lines])}
+    axes = [_line_choices(one, optimises) for one in by_key.values()]
+    if _varies_coefficients(axes):
         require_coefficients("this sweep", OmegaConf.select(config, "order.name"))
-    return SweepPlan(
-        Path(hydra.sweep.dir).absolute(),
-        f"sweep {changes.name()}",
-        changes.text(),
-        build_option("tracking", compose.plain(config.tracking)),
-        *shared_ends(*(swept.get(key, []) for key in COEFFICIENTS)),
-        _cores_per_job(hydra.launcher, jobs),
-        optimises,
-    )
+    tracker = build_option("tracking", compose.plain(config.tracking))
+    plan = _plan(axes, changes, hydra, tracker, optimises)
+    jobs = hydra.sweeper.get("n_jobs", 1) if optimises else plan.count
+    cores = cores_per_job(hydra.launcher, jobs)
+    return replace(plan, cores=cores, environment=environment_of_jobs(hydra.launcher))
 
 
-def sweep_of(overrides: Overrides, values: Mapping[str, object]) -> tuple[SweepPlan, list[Changes]]:
-    """The plan, and the changes of each job. The last key varies fastest."""
+def sweep_of(overrides: Overrides, values: Mapping[str, object]) -> SweepPlan:
     if isinstance(overrides, Mapping):
         values, overrides = {**overrides, **values}, ()
     values = {"hydra.sweep.dir" if key == "directory" else key: v for key, v in values.items()}
     lines = Changes.of(overrides).lines
-    with compose.session(lines):
+    with compose.session(lines := tuple(complete_globs(lines))):
         axes = [_line_choices(one) for one in _with_globs(lines)]
     axes += [_value_choices(key, value) for key, value in values.items()]
-    _require_few(math.prod(map(len, axes)))
-    jobs = [sum(choice, Changes()) for choice in product(*axes)]
     fixed = sum((axis[0] for axis in axes if len(axis) == 1), Changes())
+    first = sum((axis[0] for axis in axes), Changes())
     hydra = compose.hydra_settings(fixed.lines)
     runs_here = hydra.launcher._target_.endswith("BasicLauncher")
     if not runs_here or not hydra.sweeper._target_.endswith("BasicSweeper") or hydra.sweeper.params:
         raise InputError("Hydra's launchers and sweepers need the command: python -m qtrajfw -m")
-    if "hydra.run.dir" in jobs[0].keys:
+    if "hydra.run.dir" in first.keys:
         raise InputError("a sweep takes directory= or hydra.sweep.dir, and not hydra.run.dir")
-    if _varies_coefficients({key for axis in axes if axis[1:] for key in axis[0].keys}):
+    if _varies_coefficients(axes):
         order = fixed.only("experiment") + fixed.only("order")
         Request.of(order).require_coefficients("this sweep")
     summary = Changes(tuple(word for axis in axes for word in _summary(axis)))
-    plan = SweepPlan(
-        Path(hydra.sweep.dir).expanduser().absolute(),
-        f"sweep {summary.name()}",
-        summary.text(),
-        Request.of(jobs[0].only("tracking")).tracker(),
-        *shared_ends(*([_value_in(job, key) for job in jobs] for key in COEFFICIENTS)),
-    )
-    return plan, jobs
+    return _plan(axes, summary, hydra, Request.of(first.only("tracking")).tracker())
+
+
+def _plan(
+    axes: Axes, summary: Changes, hydra: DictConfig, tracker: Tracker, optimises: bool = False
+) -> SweepPlan:
+    """`summary` is the whole sweep, as on a command line."""
+    if not optimises:
+        _require_few(math.prod(map(len, axes)))
+    ends = shared_ends(*(_values_of(key, axes) for key in COEFFICIENTS))
+    directory, name = Path(hydra.sweep.dir).expanduser().absolute(), f"sweep {summary.name()}"
+    return SweepPlan(directory, name, summary.text(), tracker, *ends, axes, optimises=optimises)
 
 
 def job_request(plan: SweepPlan, number: int, changes: Changes) -> Request:
@@ -135,8 +150,13 @@ def _ends(
     return (float(low) + 0.0, float(high) + 0.0) if low < high else None
 
 
-def _varies_coefficients(varied: set[str]) -> bool:
+def _varied(axes: Axes) -> list[str]:
+    return [key for axis in axes if axis[1:] for key in axis[0].keys]
+
+
+def _varies_coefficients(axes: Axes) -> bool:
     """For one order. Where the order varies too, a job that has no use for them warns."""
+    varied = set(_varied(axes))
     return bool(varied & {*COEFFICIENTS}) and not varied & {"order", "experiment"}
 
 
@@ -154,19 +174,20 @@ def _with_globs(lines: Sequence[str]) -> list[Override]:
 def _values(override: Override) -> list[Any]:
     if isinstance(interval := override.value(), IntervalSweep):
         return [interval.start, interval.end]
-    if not override.is_sweep_override():
-        return [override.value()]
     if not (values := list(islice(override.sweep_iterator(), _MOST_JOBS + 1))):
         raise InputError(f"{override.input_line} gives no value to sweep over")
     return values
 
 
-def _line_choices(override: Override) -> list[Changes]:
+def _line_choices(override: Override, optimises: bool = False) -> list[Changes]:
     if not override.is_sweep_override():
         return [Changes.of(str(override.input_line))]
+    values = _values(override)
+    if optimises:
+        return [Changes.of(f"{override.get_key_element()}={written('', one)}") for one in values]
     if not override.is_discrete_sweep():
         raise InputError(f"{override.input_line} needs an optimising sweeper: give single values")
-    _require_few(len(_values(override)))
+    _require_few(len(values))
     key = override.get_key_element()
     return [Changes.of(f"{key}={text}") for text in override.sweep_string_iterator()]
 
@@ -203,15 +224,9 @@ def _summary(axis: Sequence[Changes]) -> list[str]:
     return [f"{key}={','.join(texts)}" for key, texts in values.items()]
 
 
-def _value_in(job: Changes, key: str) -> object:
-    if key in job.objects:
-        return job.objects[key].option
-    return {one.key_or_group: one.value() for one in parsed(job.lines)}.get(key)
-
-
-def _cores_per_job(launcher: DictConfig, jobs: int) -> int | None:
-    """Where a launcher runs jobs side by side on this machine, they share its cores."""
-    if not launcher._target_.endswith(("JoblibLauncher", "LocalLauncher")):
-        return None
-    at_once = min(jobs, launcher.n_jobs) if (launcher.get("n_jobs") or 0) > 0 else jobs
-    return max(allotted_cores() // at_once, 1)
+def _values_of(key: str, axes: Axes) -> list[object]:
+    """Those of the last axis that sets the key."""
+    axis = next((axis for axis in reversed(axes) if key in axis[0].keys), [])
+    return [
+        one.objects[key].option if one.objects else parsed(one.lines)[-1].value() for one in axis
+    ]

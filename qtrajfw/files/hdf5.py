@@ -1,17 +1,21 @@
 """HDF5 files that may be damaged."""
 
+import io
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from qtrajfw.errors import InputError
+from qtrajfw.files.atomic import atomic_path
 from qtrajfw.files.limits import require_size
 from qtrajfw.machine import require_memory
 
+# A chunk of zeros passes Fletcher's checksum, but is no gzip stream. Level 0 costs no time.
+CHECKSUMS = {"fletcher32": True, "compression": "gzip", "compression_opts": 0}
 _DAMAGE = (OSError, KeyError, ValueError, TypeError, RuntimeError, IndexError, OverflowError)
 
 
@@ -31,6 +35,28 @@ def open_hdf5(path: Path) -> Iterator[Any]:
         raise
     except _DAMAGE as error:
         raise InputError(f"{path} is damaged, cut short or not in this format: {error}") from None
+
+
+@contextmanager
+def new_hdf5(path: Path) -> Iterator[Any]:
+    """An `h5py.File` to write, in the layout of HDF5 1.10, whose structure has checksums. It is
+    made in memory, as HDF5 crashes when a write fails."""
+    import h5py
+
+    with h5py.File(image := io.BytesIO(), "w", libver=("v110", "v110")) as file:
+        yield file
+    with atomic_path(path, durable=True) as partial:
+        partial.write_bytes(image.getbuffer())
+
+
+def write_dataset(group: Any, name: str, array: ArrayLike) -> None:
+    import h5py
+
+    if np.ndim(array):
+        group.create_dataset(name, data=array, **CHECKSUMS)
+    else:  # a scalar takes no filter, but can lie in its header, which has a checksum
+        (in_header := h5py.h5p.create(h5py.h5p.DATASET_CREATE)).set_layout(h5py.h5d.COMPACT)
+        group.create_dataset(name, data=array, dcpl=in_header)
 
 
 def read_dataset(group: Any, name: str) -> NDArray[Any]:

@@ -14,7 +14,7 @@ from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import frame_of, html_table
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.pipeline.reanalysis import reanalysed
-from qtrajfw.pipeline.run import execute
+from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.record.earlier import y_max_of
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
@@ -35,12 +35,13 @@ def run(overrides: Overrides = (), **settings: Any) -> Result:
 
     `kappa` takes a function that gives kappa / T^3 for T in GeV, and each option takes an object.
     """
-    return Result.of(execute(Request.of(Changes.of(overrides, **settings))).record)
+    return Result.of_run(execute(Request.of(Changes.of(overrides, **settings))))
 
 
 def load(directory: Path | str) -> Result:
     """Read the result in a run's directory."""
-    return Result.of(read_record(Path(directory).expanduser()))
+    path = Path(directory).expanduser().absolute()
+    return Result.of(read_record(path), path.parent if path.is_file() else path)
 
 
 class Result(Record):
@@ -48,15 +49,25 @@ class Result(Record):
 
     `survival` is an array [path, state] for the 1S, 2S, 3S, 1P and 2P. Each method takes
     `overrides` of bins, cuts, weighting, feed-down or data, which re-bin without a new run.
+    Its files are in `directory`. `run_id` is that of its record in MLflow, and None after `load`.
     """
+
+    directory: Path | None = None
+    run_id: str | None = None
 
     def __init__(self, *arrays: Any, **named: Any) -> None:
         super().__init__(*arrays, **named)
         object.__setattr__(self, "y_max", y_max_of(self.config))  # follows a replaced config
 
     @classmethod
-    def of(cls, record: Record) -> Result:
-        return cls(**{field.name: getattr(record, field.name) for field in fields(record)})
+    def of(cls, record: Record, directory: Path | None = None, run_id: str | None = None) -> Result:
+        result = cls(**{field.name: getattr(record, field.name) for field in fields(record)})
+        vars(result).update(directory=directory, run_id=run_id)
+        return result
+
+    @classmethod
+    def of_run(cls, done: Run) -> Result:
+        return cls.of(done.record, done.directory, done.tracked.identifier)
 
     def table(self, name: str, overrides: Overrides = (), **settings: Any) -> list[Row]:
         """The rows of `name`.csv."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -35,7 +36,7 @@ def sweep(overrides: Overrides = (), **settings: Any) -> Sweep:
 
     A job that fails gives a warning, and the others go on.
     """
-    summary = sweeping.sweep(*sweep_of(overrides, settings))
+    summary = sweeping.sweep(sweep_of(overrides, settings))
     if all(job.error for job in summary.jobs):
         raise InputError(summary.failures)
     if summary.failures:
@@ -53,7 +54,10 @@ class Sweep(ShownAsFrame):
     @cached_property
     def results(self) -> list[Result]:
         """Those of the jobs that finished, in their order."""
-        return [load(job.directory) for job in self._finished]
+        return [
+            Result.of(load(job.directory), Path(job.directory), job.run_id)
+            for job in self._finished
+        ]
 
     def table(self, name: str = "sweep", overrides: Overrides = ()) -> list[Row]:
         """A row for each job; or the jobs' tables of that name, joined, with the swept values."""
@@ -109,7 +113,7 @@ class Fit(ShownAsFrame):
         self.best: dict[str, float] = {row["parameter"]: row["best"] for row in fitted.intervals}
         self.chi2: float = fitted.intervals[0]["chi2"]
         self.points: int = fitted.intervals[0]["points"]
-        self.result, self.directory = Result.of(fitted.best.record), fitted.directory
+        self.result, self.directory = Result.of_run(fitted.best), fitted.directory
 
     def table(self, name: str = "fit") -> list[Row]:
         """The rows of `fit`, with the intervals, or of `scan`."""

@@ -19,12 +19,14 @@ class Metric(NamedTuple):
 
 @dataclass(frozen=True)
 class Entry:
-    """What is known of a run when it starts. `parent` is the `identifier` of a sweep's record."""
+    """What is known of a run when it starts. `parent` is the `identifier` of a sweep's record.
+    `config` is the YAML that repeats the run."""
 
     name: str
     parameters: Mapping[str, str] = field(default_factory=dict)
     tags: Mapping[str, str] = field(default_factory=dict)
     parent: str | None = None
+    config: str | None = None
 
 
 @dataclass(frozen=True)
@@ -52,6 +54,10 @@ class Tracker(ABC):
 
     @abstractmethod
     def end(self, identifier: str, report: Report) -> None: ...
+
+    def link(self, identifier: str) -> str | None:
+        """Where the user can see this record among the others."""
+        return None
 
     def fetch(self, identifier: str, name: str, directory: Path) -> Path:
         """Copy a file of a stored run into `directory`, if this tracker keeps files."""

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import zipfile
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
@@ -86,7 +85,7 @@ class Checkpoint:
             with file.open("rb") as stream, np.load(stream) as stored:
                 tally = Tally(**{name: stored[name] for name in vars(Tally())})
                 return Outcome(Paths(*stored["paths"]), tally, stored["warnings"].tolist())
-        except (zipfile.BadZipFile, ValueError, KeyError, EOFError):
+        except Exception:  # the archive has checksums, but a broken header fails in many ways
             warn(f"{file} is damaged: its batch is done again")
             return None
 

@@ -10,7 +10,18 @@ from filelock import FileLock, Timeout
 from qtrajfw.config.overrides import quoted
 from qtrajfw.errors import InputError
 from qtrajfw.files.atomic import remove_if_empty
-from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER
+from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, MANIFEST
+from qtrajfw.record.store import RESULT_FILE
+
+
+def holds_work(directory: Path) -> bool:
+    return (directory / RESULT_FILE).exists() or (directory / CHECKPOINT_FOLDER / MANIFEST).exists()
+
+
+def require_no_work(directory: Path) -> None:
+    if holds_work(directory):
+        what = "a result" if (directory / RESULT_FILE).exists() else "a stopped run"
+        raise InputError(f"{directory} already holds {what}: choose another directory")
 
 
 @contextmanager

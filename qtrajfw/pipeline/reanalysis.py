@@ -13,9 +13,10 @@ from qtrajfw.errors import InputError
 from qtrajfw.hooks import ANALYSES
 from qtrajfw.identity.code import OURS
 from qtrajfw.identity.work import Identity
+from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.record.earlier import as_provenance, stored_identity
 from qtrajfw.record.record import Record
-from qtrajfw.record.store import RESULT_FILE, write_record
+from qtrajfw.record.store import write_record
 from qtrajfw.report.outputs import write_outputs
 
 
@@ -46,8 +47,8 @@ def _with_identity_of(changed: Components, record: Record) -> Record:
 
 def publish(record: Record, directory: Path) -> None:
     """Write a record that a tool has made, as a run would."""
-    if (directory / RESULT_FILE).exists():
-        raise InputError(f"{directory} already holds a result: choose another directory")
     record = replace(record, config=hidden(record.config))  # an earlier release stored credentials
-    write_outputs(record, presentation_for(record), directory)
-    write_record(record, directory)
+    with claimed(directory, resumes_alone=False):
+        require_no_work(directory)
+        write_outputs(record, presentation_for(record), directory)
+        write_record(record, directory)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from qtrajfw.credentials import masked_prose
-from qtrajfw.errors import warn
+from qtrajfw.errors import describe, warn
 from qtrajfw.interfaces.tracker import Entry, Report, Tracker
 
 _PATIENCE = 60.0  # seconds, for a tracker that neither answers nor fails
@@ -17,6 +17,7 @@ class Recording:
         self._tracker = tracker
         self._identifier: str | None = None
         self._failure: str | None = None
+        self.link: str | None = None
         self._thread = self._in_background(lambda: self._begin(entry))
 
     def identifier(self) -> str | None:
@@ -33,6 +34,8 @@ class Recording:
 
     def _begin(self, entry: Entry) -> None:
         self._identifier = self._tracker.begin(entry)
+        if self._identifier is not None:
+            self.link = masked_prose(self._tracker.link(self._identifier) or "") or None
 
     def _in_background(self, call: Callable[[], None]) -> threading.Thread:
         def guarded() -> None:
@@ -55,6 +58,13 @@ class Recording:
         if not self._failure:
             warn(f"tracking failed, and the results are only written to their directory ({reason})")
         self._failure = reason
+
+
+def report_of(error: BaseException) -> Report:
+    """Of work that ends with this error."""
+    return Report(
+        "failed" if isinstance(error, Exception) else "killed", tags={"error": describe(error)}
+    )
 
 
 def meanwhile(task: Callable[[], object]) -> None:

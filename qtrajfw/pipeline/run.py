@@ -13,7 +13,7 @@ from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.resuming import as_begun, checkpoint_for, stored_record
 from qtrajfw.pipeline.setup import Setup
-from qtrajfw.pipeline.tracking import tracked
+from qtrajfw.pipeline.tracking import Tracked, tracked
 from qtrajfw.record.earlier import as_provenance
 from qtrajfw.record.record import MEDIUM_COLLISION, Record
 from qtrajfw.record.store import write_record
@@ -25,6 +25,8 @@ class Run(NamedTuple):
     record: Record
     presentation: Presentation
     outputs: Outputs
+    directory: Path
+    tracked: Tracked
 
 
 def execute(request: Request, parent: str | None = None) -> Run:
@@ -46,7 +48,7 @@ def execute(request: Request, parent: str | None = None) -> Run:
                 checkpoint.discard()
                 outputs = write_outputs(record, presentation, directory, workers)
         tracking.finish(record, outputs)
-    return Run(record, presentation, outputs)
+    return Run(record, presentation, outputs, directory, tracking.tracked())
 
 
 def _evolved_and_stored(

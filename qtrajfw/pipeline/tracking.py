@@ -4,15 +4,22 @@ import math
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import NamedTuple
 
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.request import Request
-from qtrajfw.errors import describe
 from qtrajfw.interfaces.tracker import Entry, Metric, Report
-from qtrajfw.pipeline.recording import Recording, meanwhile
+from qtrajfw.pipeline.recording import Recording, meanwhile, report_of
 from qtrajfw.record.record import Record
-from qtrajfw.report.outputs import Outputs
+from qtrajfw.report.outputs import Outputs, config_text
 from qtrajfw.report.summary import metrics_of
+
+
+class Tracked(NamedTuple):
+    """The tracker's record of a run, if there is one."""
+
+    identifier: str | None = None
+    link: str | None = None
 
 
 class Tracking:
@@ -25,8 +32,18 @@ class Tracking:
 
     def begin(self, config: FrozenConfig, provenance: Mapping[str, str]) -> None:
         tags = {**provenance, "directory": str(self._request.directory)}
-        entry = Entry(self._request.name, config.parameters(), tags, self._parent)
+        entry = Entry(
+            self._request.name,
+            config.parameters(),
+            tags,
+            self._parent,
+            config_text(config.thawed()),
+        )
         self.recording = Recording(self._tracker, entry)
+
+    def tracked(self) -> Tracked:
+        recording = self.recording
+        return Tracked(recording.identifier(), recording.link) if recording else Tracked()
 
     def finish(self, record: Record, outputs: Outputs) -> None:
         metrics = metrics_of(outputs.tables)
@@ -45,10 +62,7 @@ def tracked(request: Request, parent: str | None) -> Iterator[Tracking]:
     except BaseException as error:
         if tracking.recording is None and parent is not None:  # a sweep shows its refused jobs
             tracking.begin(request.config, {})
-        was_killed = isinstance(error, KeyboardInterrupt)
-        tracking.report = Report(
-            "killed" if was_killed else "failed", tags={"error": describe(error)}
-        )
+        tracking.report = report_of(error)
         raise
     finally:
         if tracking.recording is not None:

@@ -1,6 +1,5 @@
 """result.h5. docs/outputs.md describes its layout."""
 
-import io
 import json
 from dataclasses import astuple, fields, replace
 from pathlib import Path
@@ -9,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.errors import InputError
-from qtrajfw.files.atomic import atomic_path
-from qtrajfw.files.hdf5 import open_hdf5, read_dataset
+from qtrajfw.files.hdf5 import new_hdf5, open_hdf5, read_dataset, write_dataset
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
@@ -20,13 +18,11 @@ from qtrajfw.record.earlier import upgraded, y_max_of
 from qtrajfw.record.record import PER_PATH, Record
 
 RESULT_FILE = "result.h5"
-_FORMAT, _VERSION = "qtrajfw-result", 2  # version 1 has no paths/scramble
+_FORMAT, _VERSION = "qtrajfw-result", 3  # version 2 has no checksums, and 1 no paths/scramble
 _AS_JSON = ("config", "provenance", "warnings", "drawn")
 
 
 def write_record(record: Record, directory: Path) -> Path:
-    import h5py
-
     arrays: dict[str, Any] = {f"paths/{name}": getattr(record, name) for name in PER_PATH}
     arrays |= {f"paths/{name}": column for name, column in vars(record.paths).items()}
     columns = np.array([astuple(point) for point in record.points], dtype=float).T
@@ -35,16 +31,14 @@ def write_record(record: Record, directory: Path) -> Path:
     if record.timeline is not None:
         arrays |= {f"timeline/{name}": array for name, array in record.timeline._asdict().items()}
 
-    image = io.BytesIO()  # in memory first: HDF5 does not survive a full disk cleanly
-    with h5py.File(image, "w") as file:
+    with new_hdf5(directory / RESULT_FILE) as file:
         file.attrs.update(format=_FORMAT, version=_VERSION, states=STATES)
         file.attrs.update(observed_states=list(OBSERVED_STATES), timeline=TIMELINE_QUANTITIES)
-        file.attrs.update({name: json.dumps(getattr(record, name)) for name in _AS_JSON})
+        # Only a text of fixed length lies under a checksum.
+        file.attrs.update({name: np.bytes_(json.dumps(getattr(record, name))) for name in _AS_JSON})
         for name, array in arrays.items():
             if array is not None:
-                file[name] = array
-    with atomic_path(directory / RESULT_FILE, durable=True) as partial:
-        partial.write_bytes(image.getbuffer())
+                write_dataset(file, name, array)
     return directory / RESULT_FILE
 
 

@@ -21,13 +21,16 @@ class Outputs(NamedTuple):
     files: list[Path]
 
 
+def config_text(config: Mapping[str, object]) -> str:
+    return yaml.safe_dump(dict(config), sort_keys=False, allow_unicode=True)
+
+
 def write_outputs(
     record: Record, presentation: Presentation, directory: Path, workers: Workers | None = None
 ) -> Outputs:
     """All but result.h5: the config, the tables and the figures."""
     tables = presentation.tables(record)
-    config = yaml.safe_dump(dict(record.config), sort_keys=False, allow_unicode=True)
-    files = [write_text(directory / CONFIG_FILE, config)]
+    files = [write_text(directory / CONFIG_FILE, config_text(record.config))]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
     if presentation.figures:
         figures = presentation.run_figures(record, tables)

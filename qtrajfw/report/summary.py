@@ -52,7 +52,7 @@ def with_error(value: float, error: float) -> str:
 def metrics_of(tables: Mapping[str, list[Row]]) -> list[Metric]:
     metrics = []
     for row in tables.get("raa_integrated", []):
-        state = _plain(row["state"])
+        state = plain_state(row["state"])
         metrics += [
             Metric(f"R_AA/{state}", row["value"]),
             Metric(f"R_AA_error/{state}", row["error"]),
@@ -68,10 +68,10 @@ def metrics_of(tables: Mapping[str, list[Row]]) -> list[Metric]:
             )
     metrics += [Metric(f"mass/{row['state']}", row["mass"]) for row in tables.get("masses", [])]
     for row in tables.get("chi2", []):
-        metrics.append(Metric(f"chi2/{row['data_set']}/{_plain(row['state'])}", row["chi2"]))
+        metrics.append(Metric(f"chi2/{row['data_set']}/{plain_state(row['state'])}", row["chi2"]))
     return [metric for metric in metrics if math.isfinite(metric.value)]
 
 
-def _plain(state: str) -> str:
+def plain_state(state: str) -> str:
     """MLflow refuses parentheses, and reads a slash as a folder."""
     return re.sub(r"\W+", "_", state.replace("/", "_over_")).strip("_")

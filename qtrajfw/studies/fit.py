@@ -18,6 +18,7 @@ from qtrajfw.machine import one_thread
 from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
+from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.record.record import MEDIUM_COLLISION
@@ -60,13 +61,15 @@ def fit(
     powers = [request.settings().kappa_power], [request.settings().gamma_power]
     shared = request.shared_over(*shared_ends(axes.get("kappa", []), axes["gamma"], *powers))
     sets = request.presentation().counted
-    directory.mkdir(parents=True, exist_ok=True)
 
     asked = {"gamma": gamma, "kappa": kappa, "data": data and ",".join(data)}
     asked |= {"states": states and ",".join(states), "directory": str(directory)}
     described = {key: str(value) for key, value in asked.items()}
     described["overrides"] = str(request.changes.words())
-    with parent_record(request.tracker(), f"fit {' '.join(axes)}", described) as parent:
+    with (
+        claimed(directory, resumes_alone=False),
+        parent_record(request.tracker(), f"fit {' '.join(axes)}", described) as parent,
+    ):
         scan = _scanned(shared, sets, axes, shares_work=shared.config != request.config)
         surface, nodes = scan.interpolated(), scan.at_nodes().rows()
         lowest, points = float(surface.chi2.min()), sum(len(one.points) for one in scan.sets)
@@ -101,7 +104,9 @@ def _with_paths(request: Request) -> Request:
     settings = request.settings()
     if settings.paths is not None or settings.evolution.needs_few_histories:
         return request
-    usual = settings.evolution.default_paths(settings.propagator)
+    with collected_warnings(quietly=True), one_thread(), request.executor().start() as workers:
+        running = Setup.of(request.changed({"paths": 1}).settings(), workers).propagator
+    usual = settings.evolution.default_paths(running)
     return request.changed({"paths": round(_SHARE_OF_PATHS * usual)})
 
 

@@ -14,6 +14,7 @@ from qtrajfw.figures.panels import Series, draw_row
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.identity.digests import digest
 from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.run import execute
 from qtrajfw.report.presentation import Presentation
 from qtrajfw.studies.parent import parent_record
@@ -71,7 +72,10 @@ def paper(changes: Changes, directory: Path, numbers: Sequence[int]) -> dict[int
     request, drawn = Request.of(changes), {}
     request.require_coefficients("each of the paper's figures")
     pair, presentation = request.settings().dynamics.pair, request.presentation()
-    with parent_record(request.tracker(), "paper", {"overrides": changes.text()}) as parent:
+    with (
+        claimed(directory, resumes_alone=False),
+        parent_record(request.tracker(), "paper", {"overrides": changes.text()}) as parent,
+    ):
         runs = _Runs(directory / "runs", changes, presentation, parent.identifier)
         for number in map(int, numbers):
             stem = directory / f"figure{number}"

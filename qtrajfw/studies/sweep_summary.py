@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qtrajfw.config.presentation import analysis_of, presentation_for
-from qtrajfw.errors import collected_warnings
+from qtrajfw.errors import InputError, collected_warnings
+from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.observables.quantities import UPSILONS
@@ -29,6 +30,29 @@ class Job(NamedTuple):
     directory: str
     chi2: float
     error: str
+    run_id: str | None = None
+
+    @property
+    def name(self) -> str:
+        return " ".join(map("=".join, self.assigned.items()))
+
+    def note_in(self, directory: Path) -> None:
+        write_text(directory / JOB_NOTES / f"{self.number}.json", json.dumps(self._asdict()))
+
+
+def noted_jobs(directory: Path) -> list[Job]:
+    """In their order. The sweep's directory may have moved since they were noted."""
+    jobs = []
+    for file in (directory / JOB_NOTES).glob("[!.]*.json"):
+        try:
+            job = Job(**json.loads(file.read_bytes()))
+        except (ValueError, TypeError):
+            raise InputError(f"{file} is damaged: delete it, and repeat the command") from None
+        is_elsewhere = not Path(job.directory).is_relative_to(directory)
+        if is_elsewhere and (inside := directory / Path(job.directory).name).exists():
+            job = job._replace(directory=str(inside))
+        jobs.append(job)
+    return sorted(jobs, key=lambda job: job.number)
 
 
 @dataclass
@@ -39,6 +63,7 @@ class Summary:
     jobs: list[Job] = field(default_factory=list)
     varied: list[str] = field(default_factory=list)
     overview: list[Row] = field(default_factory=list)
+    link: str | None = None
 
     def varied_in(self, job: Job) -> dict[str, str]:
         return {key: job.assigned.get(key, "") for key in self.varied}
@@ -46,19 +71,14 @@ class Summary:
     @property
     def failures(self) -> str:
         """Empty if there were none."""
-        lines = [
-            f"  {' '.join(map('='.join, job.assigned.items()))}: {job.error}"
-            for job in self.jobs
-            if job.error
-        ]
+        lines = [f"  {job.name}: {job.error}" for job in self.jobs if job.error]
         return "\n".join([f"{len(lines)} of the sweep's jobs failed:", *lines]) if lines else ""
 
 
-def summarise(summary: Summary, parent: Parent, with_bands: bool) -> None:
-    """Fill in the summary, and write its files."""
+def summarise(summary: Summary, parent: Parent, with_bands: bool, writes: bool) -> None:
+    """Fill in the summary, and write its files if it `writes`."""
     directory = summary.directory
-    notes = (directory / JOB_NOTES).glob("[!.]*.json")
-    summary.jobs = jobs = sorted(Job(**json.loads(file.read_text())) for file in notes)
+    summary.jobs = jobs = noted_jobs(directory)
     if not jobs:
         return
     keys = dict.fromkeys(key for job in jobs for key in job.assigned)
@@ -77,8 +97,10 @@ def summarise(summary: Summary, parent: Parent, with_bands: bool) -> None:
             row |= {"propagator_used": record.provenance["propagator"], **_totals(tables)}
         summary.overview.append(row | {"message": job.error, "chi2": job.chi2})
 
-    parent.files.append(write_csv(directory / "sweep.csv", summary.overview))
     parent.metrics += [Metric("jobs", len(jobs)), Metric("jobs_failed", len(jobs) - len(finished))]
+    if not writes:
+        return
+    parent.files.append(write_csv(directory / "sweep.csv", summary.overview))
     for name in _COMBINED:
         if rows := [varied | row for varied, tables in finished for row in tables.get(name, [])]:
             parent.files.append(write_csv(directory / f"sweep_{name}.csv", rows))

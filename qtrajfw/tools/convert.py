@@ -1,12 +1,11 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-import h5py
 import numpy as np
 
 from qtrajfw.errors import InputError
-from qtrajfw.files.atomic import atomic_path
 from qtrajfw.files.formats import TABLE_FORMAT
+from qtrajfw.files.hdf5 import CHECKSUMS, new_hdf5, write_dataset
 from qtrajfw.interfaces.reader import Table
 from qtrajfw.tools.media import medium_of
 
@@ -39,19 +38,14 @@ def run(arguments: Namespace) -> None:
 
 
 def _write(table: Table, target: Path) -> None:
-    with (
-        atomic_path(target) as partial,
-        partial.open("wb+") as stream,
-        h5py.File(stream, "w") as file,
-    ):
+    with new_hdf5(target) as file:
         file.attrs.update(format=_FORMAT, version=_VERSION)
-        for name in ("tau", "x", "y", "eta"):
-            file.create_dataset(name, data=getattr(table, name), fletcher32=True)
-        if table.b is not None:
-            file["b"] = table.b
+        for name in ("tau", "x", "y", "eta", "b"):
+            if (array := getattr(table, name)) is not None:
+                write_dataset(file, name, array)
         if table.collision is not None:
             file.attrs["collision"] = table.collision
-        filters = {"compression": "gzip", "shuffle": True, "fletcher32": True}
+        filters = CHECKSUMS | {"compression_opts": 4, "shuffle": True}
         T = file.create_dataset(
             "T", table.T.shape, np.float32, chunks=(1, *table.T.shape[1:]), **filters
         )

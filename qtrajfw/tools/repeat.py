@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> None:
     changes = Changes.of(arguments.overrides)
     stored = _stored_config(arguments.run, changes)
     request = Request.of_stored(stored, changes, f"repeat of {arguments.run}")
-    terminal.print_summary(execute(request).record, request.directory)
+    terminal.print_run(execute(request))
 
 
 def _fetched(identifier: str, changes: Changes, folder: Path) -> Path:

@@ -11,10 +11,10 @@ import yaml
 import qtrajfw
 import samples
 from qtrajfw import api
-from qtrajfw.config import sweeps
-from qtrajfw.config.compose import session
+from qtrajfw.config import launchers, sweeps
+from qtrajfw.config.compose import hydra_settings, session
 from servers import mlflow_server
-from support import QUIET, cli, column, free_port, rows_of, tracked_runs
+from support import QUIET, cli, column, free_port, rows_of, tracked_runs, with_package
 
 SWEEP = ("-m", "order=lo,nlo", "kappa=lower,central,upper", "paths=240", "hydra.sweep.dir=out")
 TINY = ("medium=static", "medium.duration=0.1", "figures=false")
@@ -166,7 +166,7 @@ def test_a_glob_on_joblib_has_its_summary_and_one_store(chdir):
 
 
 def test_the_sweepers_own_params_share_the_cores_too(monkeypatch):
-    monkeypatch.setattr(sweeps, "allotted_cores", lambda: 12)
+    monkeypatch.setattr(launchers, "allotted_cores", lambda: 12)
     words = ["hydra/launcher=joblib", "tracking=none"]
     with session(words):
         config = hydra.compose("config", words, return_hydra_config=True)
@@ -177,3 +177,37 @@ def test_the_sweepers_own_params_share_the_cores_too(monkeypatch):
 def test_a_sweep_of_a_billion_jobs_is_refused():
     with pytest.raises(api.InputError, match="at most 100000 jobs"):
         qtrajfw.sweep(["seed=range(1000000000)"])
+
+
+def test_a_glob_leaves_out_an_option_that_lacks_its_file(capsys):
+    plan = sweeps.sweep_of(["order=glob(*)", "tracking=none"], {})
+    assert {job.assigned()["order"] for job in plan.jobs()} == {"ksu", "lo", "nlo"}
+    assert "leaves out table, which needs order.path" in capsys.readouterr().err
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("chosen", "words", "seen"),
+    [(None, [], "None"), ("2,3", [], "2,3"), ("2,3", ["hydra.launcher.gpus_per_node=1"], "2")],
+)
+def test_local_submitit_jobs_see_the_users_gpus(chosen, words, seen):
+    source = """
+import os, qtrajfw.pipeline.run as run
+usual = run.write_record
+def noting(record, directory):
+    (directory / "seen").write_text(str(os.environ.get("CUDA_VISIBLE_DEVICES")))
+    return usual(record, directory)
+run.write_record = noting
+"""
+    env = with_package("noting", source)
+    env.pop("CUDA_VISIBLE_DEVICES", None)
+    env |= {"CUDA_VISIBLE_DEVICES": chosen} if chosen else {}
+    launched = ("-m", "hydra/launcher=submitit_local", "hydra.sweep.dir=out")
+    cli(*launched, *TINY, "tracking=none", *words, env=env)
+    assert Path("out/0/seen").read_text() == seen
+
+
+@pytest.mark.parametrize(("words", "hours"), [([], 8760), (["hydra.launcher.timeout_min=60"], 1)])
+def test_local_submitit_jobs_have_no_time_limit_but_the_users(words, hours):
+    hydra = hydra_settings(["hydra/launcher=submitit_local", *words])
+    assert hydra.launcher.timeout_min == 60 * hours

@@ -1,6 +1,9 @@
+import os
 import subprocess
 import sys
-from contextlib import ExitStack
+import time
+from collections import Counter
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,51 +22,74 @@ def test_a_local_cluster_gives_what_local_gives():
     np.testing.assert_allclose(qtrajfw.load("out").survival, run("paths=120").survival, atol=1e-9)
 
 
-@pytest.mark.slow
-def test_a_real_scheduler_survives_a_killed_worker_and_needs_no_shared_files(tmp_path):
+LOCAL = ("--no-dashboard", "--host", "127.0.0.1")
+
+
+def without_our_plugins():
+    samples.write("bare/qtrajfw_executors.py", "raise ModuleNotFoundError('no qtrajfw here')")
+    return os.environ | {"PYTHONPATH": str(Path("bare").absolute())}
+
+
+@contextmanager
+def cluster(workers, *worker_options, env=None):
+    """Its address, and its processes from the scheduler on, which lacks our package."""
     from distributed import Client
 
-    port, job = free_port(), ("medium=tabulated", f"medium.path={samples.npz('t')}", "paths=600000")
+    port = free_port()
     address = f"tcp://127.0.0.1:{port}"
+    scheduler = ("scheduler", "--port", port, "--dashboard-address", "127.0.0.1:0")
+    worker = ("worker", address, "--nthreads", 1, *(worker_options or ["--no-nanny"]))
     with ExitStack() as stack:
-        stack.enter_context(
-            background(
-                "dask",
-                "scheduler",
-                "--host",
-                "127.0.0.1",
-                "--port",
-                port,
-                "--no-dashboard",
-                "--dashboard-address",
-                "127.0.0.1:0",
-            )
-        )
+        first = background("dask", *scheduler, *LOCAL, env=without_our_plugins())
+        processes = [stack.enter_context(first)]
         wait_until(lambda: is_listening(port))
-        words = (
-            "dask",
-            "worker",
-            address,
-            "--nthreads",
-            1,
-            "--no-nanny",
-            "--no-dashboard",
-            "--host",
-            "127.0.0.1",
-        )
-        workers = [stack.enter_context(background(*words)) for _ in range(2)]
+        for _ in range(workers):
+            processes.append(stack.enter_context(background("dask", *worker, *LOCAL, env=env)))
         with Client(address) as client:
-            client.wait_for_workers(2)
-        process = stack.enter_context(
-            background(
-                "qtrajfw",
-                *job,
-                *QUIET,
-                "executor=dask",
-                f"executor.address={address}",
-                "hydra.run.dir=out",
-            )
-        )
+            client.wait_for_workers(workers)
+        yield ("executor=dask", f"executor.address={address}"), processes
+
+
+@pytest.mark.slow
+def test_a_lost_scheduler_is_named_and_the_checkpoint_stays():
+    words, options = ("paths=2000000", *QUIET, "hydra.run.dir=out"), {"stderr": subprocess.PIPE}
+    with (
+        cluster(1) as (executor, (scheduler, _)),
+        background("qtrajfw", *words, *executor, text=True, **options) as process,
+    ):
+        wait_until(lambda: list(Path("out").glob("checkpoint/point*")))
+        scheduler.kill()
+        said = process.communicate(timeout=120)[1]
+    assert process.returncode == 1 and "Traceback" not in said, said
+    assert "scheduler was lost" in said and "To resume" in said
+
+
+@pytest.mark.slow
+def test_workers_without_our_package_are_named():
+    with cluster(1, env=without_our_plugins()) as (executor, _):
+        assert "need the same packages" in cli(*executor, *QUIET, expect=2).stderr
+
+
+@pytest.mark.slow
+def test_tasks_with_large_tables_reach_every_worker():
+    tables = np.ones(10_000_000)
+
+    def worker_of(task):
+        time.sleep(0.1)
+        return os.getpid() * int(tables[task])
+
+    with api.create("executor", "dask", workers=2).start() as workers:
+        done = Counter(pid for _, pid in workers.map(worker_of, range(100)))
+    assert len(done) == 2 and min(done.values()) > 25
+
+
+@pytest.mark.slow
+def test_a_real_scheduler_survives_a_killed_worker_and_needs_no_shared_files():
+    job = ("medium=tabulated", f"medium.path={samples.npz('t')}", "paths=600000")
+    with (
+        cluster(2) as (executor, (_, *workers)),
+        background("qtrajfw", *job, *QUIET, *executor, "hydra.run.dir=out") as process,
+    ):
         wait_until(lambda: len(list(Path("out").glob("checkpoint/point*"))) > 10)
         Path("t").rename("moved")
         workers[0].kill()
@@ -94,16 +120,6 @@ def test_a_script_needs_no_main_guard_and_no_spare_memory(limit, more):
 @pytest.mark.slow
 @pytest.mark.parametrize("nanny", ["--nanny", "--no-nanny"])
 def test_a_cluster_that_is_out_of_memory_says_so(nanny):
-    port, local = free_port(), ("--no-dashboard", "--host", "127.0.0.1")
-    address = f"tcp://127.0.0.1:{port}"
-    with background(
-        "dask", "scheduler", "--port", port, "--dashboard-address", "127.0.0.1:0", *local
-    ):
-        wait_until(lambda: is_listening(port))
-        with background(
-            "dask", "worker", address, "--nthreads", 1, "--memory-limit", "150MB", nanny, *local
-        ):
-            done = cli(
-                "executor=dask", f"executor.address={address}", "paths=24000", *QUIET, expect=1
-            )
+    with cluster(1, "--memory-limit", "150MB", nanny) as (executor, _):
+        done = cli(*executor, "paths=24000", *QUIET, expect=1)
     assert "memory" in done.stderr.partition("Error: ")[2]

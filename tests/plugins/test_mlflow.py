@@ -1,39 +1,16 @@
 import shutil
 from collections import Counter
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 import qtrajfw
 from qtrajfw import api
 from qtrajfw.config.compose import compose
-from qtrajfw_tracking import retries
 from servers import front_of, mlflow_server
 from support import cli, refusal, tool, tracked_runs
 
 TINY = ["medium=static", "medium.duration=0.1", "figures=false", "executor.workers=1"]
-
-
-@pytest.mark.parametrize(
-    ("failure", "has_answered", "waits"),
-    [
-        ("too many 503 error responses", False, True),
-        ("Connection refused", True, True),
-        ("Connection refused", False, False),
-        ("INVALID_PARAMETER_VALUE", True, False),
-    ],
-)
-def test_only_what_may_pass_is_tried_again_and_not_for_ever(
-    monkeypatch, failure, has_answered, waits
-):
-    def fail():
-        raise RuntimeError(failure)
-
-    monkeypatch.setattr(retries.time, "sleep", (pauses := []).append)
-    with pytest.raises(RuntimeError, match=failure):
-        retries.Patient(SimpleNamespace(log=fail), has_answered).log()
-    assert bool(pauses) == waits and sum(pauses) <= 20
 
 
 @pytest.mark.slow

@@ -11,6 +11,7 @@ from qtrajfw.api import (
     Substitute,
     require_number,
 )
+from qtrajfw_propagators.cuda import advice
 from qtrajfw_propagators.cuda.check import CheckedStepper
 from qtrajfw_propagators.cuda.stepper import DeviceError
 
@@ -44,13 +45,14 @@ class CupyPropagator(Propagator):
         return int(cupy.cuda.runtime.getDeviceCount()) if self.device is None else 1
 
     def rehearse(self, problem: Problem) -> Substitute | None:
+        import cupy
+
+        stepper = CheckedStepper(problem.dynamics, self.device)
         try:
-            CheckedStepper(problem.dynamics, self.device).check(problem.pilot)
+            stepper.check(problem.pilot)
         except DeviceError as error:
-            return self._substitute_for(
-                f"in the check before the run, {error}. Use the extra (cuda12 or cuda13) for the "
-                "CUDA version that nvidia-smi shows, another propagator.device, or propagator=cpu"
-            )
+            remedy = advice.for_failed_check(cupy, stepper.device(), error.__cause__)
+            return self._substitute_for(f"in the check before the run, {error}. {remedy}")
         return None
 
     def _substitute_for(self, obstacle: str) -> Substitute:
@@ -62,19 +64,13 @@ class CupyPropagator(Propagator):
         try:
             import cupy
         except (ImportError, OSError, RuntimeError) as error:
-            return (
-                f"there is no GPU support: CuPy cannot be imported ({str(error).strip()[:80]}). "
-                "Install the extra for your CUDA version: pip install '.[cuda12]' or '.[cuda13]'"
-            )
+            return advice.for_failed_import(error)
         try:
             devices, detail = cupy.cuda.runtime.getDeviceCount(), "CUDA lists none"
-        except RuntimeError as error:  # with no device at all, CUDA blames the driver's version
+        except RuntimeError as error:
             devices, detail = 0, f"CUDA says {str(error).partition(':')[0]}"
         if devices == 0:
-            return (
-                f"no GPU was found: this machine has no NVIDIA device or no driver ({detail}). "
-                "Run where nvidia-smi lists a device, or use propagator=cpu for the same method"
-            )
+            return advice.for_no_device(cupy, detail)
         if self.device is not None and self.device >= devices:
             raise InputError(
                 f"propagator.device={self.device}, but the GPUs are 0 to {devices - 1}"

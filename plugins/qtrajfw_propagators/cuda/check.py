@@ -25,10 +25,13 @@ class CheckedStepper(LatticeStepper):
         """Another machine's devices have the same numbers."""
         return CheckedStepper, (self.dynamics, self._stepper.named_device)
 
+    def device(self) -> int:
+        return self._stepper.device()
+
     def take_steps(
         self, waves: Waves, exposure: Exposure, first: Ints, count: Ints, floor: Floats
     ) -> tuple[Complexes, Ints]:
-        if count.max(initial=0) > 0 and self._stepper.device() not in self._checked:
+        if count.max(initial=0) > 0 and self.device() not in self._checked:
             self.check(exposure)
         return self._stepper.take_steps(waves, exposure, first, count, floor)
 
@@ -53,7 +56,7 @@ class CheckedStepper(LatticeStepper):
         error = np.linalg.norm(found - expected, axis=1).max()
         if not error <= _TOLERANCE or (taken != steps).any():
             raise DeviceError(
-                f"GPU {self._stepper.device()} gives wrong numbers: a test wave differs from "
+                f"GPU {self.device()} gives wrong numbers: a test wave differs from "
                 f"propagator=cpu by {error:.2g}, after {taken.tolist()} steps for {steps.tolist()}"
             )
-        self._checked.add(self._stepper.device())
+        self._checked.add(self.device())

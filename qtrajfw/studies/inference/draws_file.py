@@ -1,5 +1,6 @@
 """posterior.nc, in the layout of ArviZ."""
 
+import io
 import json
 from collections.abc import Mapping
 from pathlib import Path
@@ -41,6 +42,10 @@ def write_draws(directory: Path, posterior: Posterior, about: Mapping[str, objec
     }
     tree = {name: xarray.Dataset(*one, _FORMAT) for name, one in groups.items()}
     tree["/"] = xarray.Dataset(attrs=attributes)
-    with atomic_path(directory / DRAWS_FILE) as partial:
-        xarray.DataTree.from_dict(tree).to_netcdf(partial, engine="h5netcdf")
+    checked = {"fletcher32": True, "zlib": True}
+    encoding = {f"/{name}": dict.fromkeys(tree[name].data_vars, checked) for name in groups}
+    image = io.BytesIO()  # HDF5 crashes when a write fails
+    xarray.DataTree.from_dict(tree).to_netcdf(image, engine="h5netcdf", encoding=encoding)
+    with atomic_path(directory / DRAWS_FILE, durable=True) as partial:
+        partial.write_bytes(image.getbuffer())
     return directory / DRAWS_FILE

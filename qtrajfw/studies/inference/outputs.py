@@ -8,6 +8,7 @@ import numpy as np
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.physics.pair import is_bottom
+from qtrajfw.report.summary import plain_state
 from qtrajfw.studies.inference import figures
 from qtrajfw.studies.inference.bands import draw_predictions
 from qtrajfw.studies.inference.direct import direct_rows
@@ -71,7 +72,9 @@ def metrics_of(posterior: Posterior) -> list[Metric]:
         for key in QUANTILES
     }
     values |= {f"best/{name}": value for name, value in posterior.best.items()}
-    values |= {f"chi2/{row['data_set']}/{row['state']}": row["chi2"] for row in posterior.chi2}
+    values |= {
+        f"chi2/{row['data_set']}/{plain_state(row['state'])}": row["chi2"] for row in posterior.chi2
+    }
     values["chi2_total"] = posterior.total[0]
     values["log_evidence"] = float(np.mean([chain.log_evidence for chain in posterior.chains]))
     return [Metric(name, value) for name, value in values.items()]

@@ -8,8 +8,7 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.objects import sent_whole
 from qtrajfw.errors import InputError, collected_warnings, say, warn
 from qtrajfw.machine import one_thread
-from qtrajfw.pipeline.directory import claimed
-from qtrajfw.record.store import RESULT_FILE
+from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.registry import all_versions
 from qtrajfw.studies.inference import outputs
 from qtrajfw.studies.inference.data import Measured, measurements_of
@@ -75,12 +74,12 @@ def _sampled(
 
 
 def _require_unused(directory: Path) -> None:
-    for name, what in ((DRAWS_FILE, "an inference"), (RESULT_FILE, "a run")):
-        if (directory / name).exists():
-            raise InputError(
-                f"{directory} already holds {what}: choose another directory. An inference "
-                "finds the evolutions of earlier ones from there too"
-            )
+    require_no_work(directory)
+    if (directory / DRAWS_FILE).exists():
+        raise InputError(
+            f"{directory} already holds an inference: choose another directory. An inference "
+            "finds the evolutions of earlier ones from there too"
+        )
 
 
 def _described(question: Question, choices: Choices, directory: Path) -> dict[str, str]:

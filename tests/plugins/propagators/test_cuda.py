@@ -2,9 +2,11 @@
 
 import os
 import pickle
+import re
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -285,6 +287,43 @@ def test_with_no_gpu_it_says_so_everywhere():
         "require_gpu"
         in cli("propagator=cupy", "propagator.require_gpu=true", *QUIET, expect=2).stderr
     )
+
+
+@pytest.mark.parametrize(("driver", "advice"), [(0, "no GPU was found"), (12040, "12.4.*cuda12")])
+def test_an_old_driver_is_told_from_none(shim, driver, advice):
+    def refuse():
+        raise RuntimeError("cudaErrorInsufficientDriver: CUDA driver version is insufficient")
+
+    vars(shim().cuda.runtime).update(
+        getDeviceCount=refuse, driverGetVersion=lambda: driver, runtimeGetVersion=lambda: 13020
+    )
+    assert re.search(advice, api.create("propagator", "cupy").substitute().reason)
+
+
+@pytest.mark.parametrize(
+    ("failure", "capability", "advice"),
+    [
+        (RuntimeError("invalid value for --gpu-architecture"), "70", "sm_70.*sm_75.*cuda12"),
+        (PermissionError(13, "Permission denied", "/home/.cupy"), "90", "CUPY_CACHE_DIR"),
+        (RuntimeError("something else"), "90", "nvidia-smi"),
+    ],
+)
+def test_the_advice_follows_the_cause(shim, monkeypatch, failure, capability, advice):
+    def fail(source, device):
+        raise failure
+
+    cupy = shim(edit=fail)
+    cupy.cuda.nvrtc = SimpleNamespace(getSupportedArchs=lambda: (75, 80, 90))
+    monkeypatch.setattr(type(cupy.cuda.Device(0)), "compute_capability", capability, raising=False)
+    with pytest.raises(api.InputError, match=advice):
+        run("propagator=cupy propagator.require_gpu=true medium=static", *SMALL_LATTICE)
+
+
+@pytest.mark.slow
+def test_a_cache_folder_that_cupy_cannot_make_is_named():
+    env = os.environ | {"CUPY_CACHE_DIR": str(samples.write("file", "") / "cache")}
+    said = cli("propagator=cupy", "propagator.require_gpu=true", *QUIET, env=env, expect=2).stderr
+    assert "CUPY_CACHE_DIR" in said
 
 
 def test_with_no_cupy_it_names_the_extra(monkeypatch):
