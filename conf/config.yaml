@@ -24,9 +24,9 @@ lattice:
   dt: 0.001        # [1/GeV] the time step; spectral has no use for it
 
 sampling:
-  mass: 10.0       # [GeV] in dN/dpT ~ pT / (pT^2 + mass^2)^2
+  mass: 10.0       # [GeV] in dN/dpT ~ pT / (pT^2 + mass^2)^2, and in the speed pT / mT
   y_max: 0.0       # the rapidity is uniform from -y_max to y_max
-  method: sobol    # or random: independent paths, with several times the error
+  method: sobol    # edge: weighted paths, more of them far out; random: independent paths
 
 bins:
   pt: [0, 2, 4, 6, 9, 12, 16, 20, 25, 30]  # [GeV] edges in pT

@@ -10,6 +10,7 @@ import numpy as np
 from qtrajfw.figures.canvas import COLORS, literal
 from qtrajfw.files.rows import Row
 from qtrajfw.measurements.data_set import OBSERVABLES, DataSet
+from qtrajfw.physics.units import Floats
 
 _X_LABELS = {
     "npart": r"$N_\mathrm{part}$",
@@ -32,6 +33,8 @@ _MARKS = {
 _OTHER_MARKS = (("D", "#1B7837"), ("v", "#8C510A"), ("P", "#4D4D4D"), ("X", "#01665E"))
 _DASHES = ("-", "--", "-.", ":")
 _CURVE, _CREDIT = "qtrajfw-curve", "qtrajfw-credit"  # mark what we have drawn into a panel
+_TOO_THIN = "too few paths for an error"
+_THIN_MARK = {"marker": "x", "color": "0.3", "ms": 6, "ls": "", "zorder": 3}
 _UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
 
 
@@ -89,6 +92,9 @@ def draw_row(
         if literal(label) not in axes[-1].get_legend_handles_labels()[1]:
             style = {"marker": marker, "color": "0.3" if is_overlay else color, "ms": 4.5}
             axes[-1].plot([], [], ls="", label=literal(label), **style)
+    names = [panel.get_legend_handles_labels()[1] for panel in axes]
+    if _TOO_THIN not in names[-1] and any(_TOO_THIN in one for one in names):
+        axes[-1].plot([], [], label=_TOO_THIN, **_THIN_MARK)
     corner = "lower right" if observable == "double_ratio" else "upper right"
     box = (0, 0, 1, 1 if is_overlay else 0.9)  # below the state's name
     axes[-1].legend(loc=corner, bbox_to_anchor=box, frameon=True)
@@ -132,6 +138,7 @@ def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], lab
         x = np.arange(len(states)) + 0.3 * (index - (len(series) - 1) / 2) / len(series)
         values, errors = ([row[key] for row in rows] for key in ("value", "error"))
         panel.errorbar(x, values, errors, fmt="osD^v"[index % 5], ms=5, label=literal(one.label))
+        _mark_thin_bins(panel, x.astype(float), np.array(values), np.array(errors))
     if label not in OBSERVABLES:
         _log_if_small(panel, min(row["value"] for one in series for row in one.rows))
     panel.set_xticks(range(len(states)), states)
@@ -150,10 +157,18 @@ def _draw_series(panel: Any, axis: str, state: str, series: Series, color: str, 
     spread = [column(rows, "value") for rows in series.band] or [value - error, value + error]
     low, high = np.min([value, *spread], axis=0), np.max([value, *spread], axis=0)
     panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
+    middle = x if axis == "npart" else x.reshape(-1, 2).mean(axis=1).repeat(2)
+    _mark_thin_bins(panel, middle, value, error)
     (line,) = panel.plot(
         x, value, color=color, ls=dashes, lw=1.6, marker="o" if len(x) == 1 else "", gid=_CURVE
     )
     return line
+
+
+def _mark_thin_bins(panel: Any, x: Floats, value: Floats, error: Floats) -> None:
+    if (is_thin := np.isfinite(value) & np.isnan(error)).any():
+        is_named = _TOO_THIN in panel.get_legend_handles_labels()[1]
+        panel.plot(x[is_thin], value[is_thin], label="_" * is_named + _TOO_THIN, **_THIN_MARK)
 
 
 def _draw_data(panel: Any, data: DataSet, marker: str, color: str) -> None:

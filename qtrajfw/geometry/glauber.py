@@ -1,5 +1,6 @@
 """The optical Glauber model of two equal nuclei."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +11,10 @@ from numpy.typing import ArrayLike
 from qtrajfw.errors import InputError, require_number
 from qtrajfw.physics.units import Floats
 
-_MASS_NUMBERS = {"Pb": 208, "Au": 197, "Xe": 129}
+_MASS_NUMBERS = {
+    **{"p": 1, "d": 2, "he": 3, "o": 16, "ne": 20, "al": 27, "ar": 40, "cu": 63, "kr": 84},
+    **{"zr": 96, "ru": 96, "in": 115, "xe": 129, "au": 197, "pb": 208, "u": 238},
+}
 _FM2_PER_MB = 0.1
 _SKINS_TO_EDGE = 14  # the density is below 1e-6 of its central value there
 
@@ -43,14 +47,27 @@ class Collision:
 
     @property
     def label(self) -> str:
-        return f"{self.system} {self.sqrt_s:g} TeV"
+        return f"{self.system if self.has_its_name else f'A={self.A}'} {self.sqrt_s:g} TeV"
+
+    @property
+    def has_its_name(self) -> bool:
+        """False if `system` names known nuclei, and they are not two of `A`."""
+        return _mass_numbers(self.system) <= {self.A}
+
+    @property
+    def half_density_radius(self) -> float:
+        return self.radius or 1.12 * self.A ** (1 / 3) - 0.86 * self.A ** (-1 / 3)
+
+    @property
+    def nucleons(self) -> float:
+        """That the profile holds."""
+        radius = self.half_density_radius
+        return 4 / 3 * np.pi * self.density * radius * (radius**2 + (np.pi * self.skin) ** 2)
 
     def is_named(self, system: str | None, sqrt_s: float | None) -> bool:
         """Whether these are its nuclei and, within 2 %, its energy. None matches any."""
-        ours, theirs = (
-            re.sub(r"[^a-z]", "", one.lower()) for one in (self.system, system or self.system)
-        )
-        return ours == theirs and (sqrt_s is None or abs(sqrt_s / self.sqrt_s - 1) < 0.02)
+        is_own = not system or (self.has_its_name and _letters(system) == _letters(self.system))
+        return is_own and (sqrt_s is None or abs(sqrt_s / self.sqrt_s - 1) < 0.02)
 
     def is_labelled(self, label: str | None) -> bool:
         """Whether a medium that was made for `label`, such as "PbPb 5.02 TeV", is its own.
@@ -61,8 +78,26 @@ class Collision:
             return True
         if not (parts := re.fullmatch(r"(\S+) (\d+\.?\d*) TeV", label)):
             raise InputError(f"the medium's collision must read as 'PbPb 5.02 TeV', got {label!r}")
-        A = _MASS_NUMBERS.get(parts[1][:2].title(), self.A)
-        return self.is_named(parts[1], float(parts[2])) and A == self.A
+        return self.is_named(parts[1], float(parts[2]))
+
+
+def usual_cross_section(sqrt_s: float) -> float:
+    """The inelastic one of two nucleons in mb, at sqrt_s in TeV: the fit of arXiv:1710.07098,
+    which is held where the measurements level off."""
+    return max(25.0 + 0.146 * math.log((1000 * sqrt_s) ** 2) ** 2, 32.0)
+
+
+def _letters(system: str) -> str:
+    return re.sub(r"[^a-z]", "", system.lower())
+
+
+def _mass_numbers(system: str) -> set[int]:
+    """Of the nuclei that it names. Empty if they are not known."""
+    if isotopes := {int(one) for one in re.findall(r"\d+", system)}:
+        return isotopes
+    symbols = "|".join(_MASS_NUMBERS)
+    found = re.fullmatch(f"({symbols})({symbols})", _letters(system))
+    return {_MASS_NUMBERS[one] for one in found.groups()} if found else set()
 
 
 class Glauber:
@@ -71,7 +106,7 @@ class Glauber:
     def __init__(self, collision: Collision) -> None:
         self.collision = collision
         self._sigma = collision.sigma_nn * _FM2_PER_MB
-        radius = collision.radius or 1.12 * collision.A ** (1 / 3) - 0.86 * collision.A ** (-1 / 3)
+        radius = collision.half_density_radius
         self.reach = radius + _SKINS_TO_EDGE * collision.skin
         self._s = np.linspace(0, 2 * self.reach, 1500)
         z = np.linspace(0, 2 * self.reach, 300)

@@ -15,13 +15,16 @@ _CELL = 0.1  # fm: the grid on which random production points are drawn
 _DRAWS_PER_PATH = 6
 _ANGLES = np.linspace(0, np.pi / 2, 49)
 _DEPTHS = np.linspace(0, 4.8, 300)  # sqrt(-log(1 - quantile)), in which the radius is nearly linear
+# With more paths at the edge: the share of all collisions that lie beyond a share of the paths.
+_SHARE_BEYOND, _LEAST_SHARE = np.polynomial.Polynomial([0, 0.02, 0, 0.98]), 2.0**-33
 
 
 @dataclass(frozen=True)
 class Sampling:
     """dN/dpT ~ pT / (pT^2 + `mass`^2)^2 (GeV), with the rapidity uniform in |y| <= `y_max`.
 
-    The `method` is `sobol`, or `random` for independent paths.
+    The `method` is `sobol`, `edge` for weighted Sobol paths of which more start far out, or
+    `random` for independent paths.
     """
 
     mass: float = 10.0
@@ -31,13 +34,13 @@ class Sampling:
     def __post_init__(self) -> None:
         require_number("sampling.mass", self.mass, at_least=1e-6, at_most=1e6)
         require_number("sampling.y_max", self.y_max, at_least=0, at_most=10)
-        require_choice("sampling.method", self.method, ("sobol", "random"))
+        require_choice("sampling.method", self.method, ("sobol", "edge", "random"))
 
 
 def path_sampler(
     glauber: Glauber, b: float, sampling: Sampling, seed: int
 ) -> "RandomSampler | SobolSampler":
-    sampler = SobolSampler if sampling.method == "sobol" else RandomSampler
+    sampler = RandomSampler if sampling.method == "random" else SobolSampler
     return sampler(glauber, b, sampling, np.random.SeedSequence([seed, round(b * 1e4)]))
 
 
@@ -60,6 +63,9 @@ class RandomSampler:
         place = self._centres[ix] + _CELL * (dx - 0.5), self._centres[iy] + _CELL * (dy - 0.5)
         return _paths(self._sampling, *place, 2 * np.pi * turn, pt2, y)
 
+    def weights(self, first: int, count: int) -> None:
+        return None
+
 
 class SobolSampler:
     """Paths that fill the space evenly, in `SCRAMBLES` independent sets.
@@ -81,8 +87,9 @@ class SobolSampler:
         self._before_angle = _running_sum(inside[:, -1])
 
     def draw(self, first: int, count: int) -> Paths:
-        points = self._sobol.points(*places_in_scrambles(np.arange(first, first + count)))
-        outward, pt2, turn, around, side, y, quadrant = points.T
+        outward, pt2, turn, around, side, y, quadrant = self._points(first, count).T
+        if self._sampling.method == "edge":
+            outward = 1 - np.maximum(_SHARE_BEYOND(1 - outward), _LEAST_SHARE)
         angle = np.interp(around * self._before_angle[-1], self._before_angle, _ANGLES)
         radius = self._radius(angle / _ANGLES[1], np.sqrt(-np.log1p(-outward)) / _DEPTHS[1])
         phi = angle + np.copysign(np.pi * turn, side - 0.5)
@@ -91,6 +98,14 @@ class SobolSampler:
         angle, phi = ((1 - 2 * is_mirrored) * one + np.pi * is_opposite for one in (angle, phi))
         place = radius * np.cos(angle), radius * np.sin(angle)
         return _paths(self._sampling, *place, phi % (2 * np.pi), pt2, y)
+
+    def weights(self, first: int, count: int) -> Floats | None:
+        if self._sampling.method != "edge":
+            return None
+        return np.asarray(_SHARE_BEYOND.deriv()(1 - self._points(first, count)[:, 0]))
+
+    def _points(self, first: int, count: int) -> Floats:
+        return self._sobol.points(*places_in_scrambles(np.arange(first, first + count)))
 
     def _radius(self, row: Floats, column: Floats) -> Floats:
         i, j = np.minimum(row.astype(int), len(_ANGLES) - 2), column.astype(int)

@@ -91,7 +91,7 @@ class _SampledEnsemble(Ensemble):
     ) -> None:
         glauber = Glauber(conditions.collision)
         self.points = centrality_points(glauber, [field.b for field in fields], edges)
-        self._fields, self.is_scrambled = fields, conditions.sampling.method == "sobol"
+        self._fields, self.is_scrambled = fields, conditions.sampling.method != "random"
         if len(known := sorted({field.collision for field in fields if field.collision})) > 1:
             raise InputError(f"the medium's tables are of different collisions: {', '.join(known)}")
         self.collision = known[0] if known else None
@@ -118,6 +118,9 @@ class _SampledEnsemble(Ensemble):
         T = self._fields[point].temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
         T = np.broadcast_to(_usable(T, self.points[point].b), (count, len(tau))).ravel()
         return paths, Histories(np.tile(tau, count), T, np.full(count, len(tau)))
+
+    def weights(self, point: int, first: int, count: int) -> Floats | None:
+        return self._samplers[point].weights(first, count)
 
     def extremes(self) -> Histories:
         tau = self._times[0]

@@ -52,6 +52,10 @@ class Ensemble(ABC):
     def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
         """The paths numbered from `first`. A path depends on its number, not on its batch."""
 
+    def weights(self, point: int, first: int, count: int) -> Floats | None:
+        """How much those paths count among the others of their point. None if all count alike."""
+        return None
+
     def extremes(self) -> Histories:
         """The hottest and the longest histories there may be, for solvers to test on."""
         return Histories.of()

@@ -6,13 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qtrajfw.errors import warn
 from qtrajfw.files.rows import Row
 from qtrajfw.measurements.data_set import DataSet, Datum
+from qtrajfw.observables.coverage import covers
 from qtrajfw.observables.quantities import estimate
 from qtrajfw.observables.selection import Estimate, Selection
 from qtrajfw.observables.weights import class_weights, npart_weights
 from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import BOOST_INVARIANT, Record
+
+_TOO_THIN = "a bin has too few paths for an error, and counts without one"
 
 
 class Prediction(NamedTuple):
@@ -32,8 +36,8 @@ def predict(record: Record, data: DataSet, weighting: str) -> Prediction:
             if np.isfinite(found.value):
                 covered.append(datum)
                 estimates.append(found)
-                notes |= dict.fromkeys(note)
-    value, error = np.nan_to_num(np.reshape(estimates, (-1, 2))).T
+                notes |= dict.fromkeys(note + [_TOO_THIN] * bool(np.isnan(found.error)))
+    value, error = np.reshape(estimates, (-1, 2)).T
     return Prediction(replace(data, points=covered), value, error, "; ".join(notes))
 
 
@@ -64,6 +68,8 @@ def _predict_point(
     if axis == "npart" and cuts.centrality is None:
         weights = npart_weights(record.points, datum.x)
         notes.append("interpolated in N_part")
+    elif not covers(record.points, cuts.centrality):
+        return uncovered
     else:
         weights = class_weights(record.points, cuts.centrality, weighting)
     selection = Selection(record, weights, cuts)
@@ -79,7 +85,7 @@ def chi_squared(data: DataSet, value: Floats, error: Floats) -> Floats:
     residual = value - np.array([datum.value for datum in data.points])
     sides = np.array([np.hypot(datum.stat, datum.sys) for datum in data.points])
     plus, minus = sides[:, 0], sides[:, 1]
-    variance = np.where(residual > 0, plus**2, minus**2) + error**2
+    variance = np.where(residual > 0, plus**2, minus**2) + np.nan_to_num(error) ** 2
     shift = (data.about.global_rel or 0) * value
     pull = (residual * shift / variance).sum(axis=-1)
     independent = (residual**2 / variance).sum(axis=-1)
@@ -92,6 +98,8 @@ def comparison_tables(
     totals, points = [], []
     for data, value, error, note in (predict(record, one, weighting) for one in sets):
         if not data.points:
+            if data.source:
+                warn(f"the run covers no point of {data.name} in {data.source}: it gets no chi2")
             continue
         names = {"data_set": data.name, "state": data.about.state}
         chi2 = float(chi_squared(data, value, error))

@@ -1,14 +1,18 @@
 """Weighted means over paths, and their standard errors.
 
 Each observable is a ratio of two weighted sums. Its error comes from each path's first-order
-influence on that ratio, so it respects the correlation of states along a path.
+influence on that ratio, so it respects the correlation of states along a path. Where a few
+paths decide, `thin_bins` sets a least error.
 """
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.observables.analysis import Cuts
+from qtrajfw.observables.thin_bins import Examples, least_variance_of_mean, least_variance_of_ratio
 from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import Record
 
@@ -25,12 +29,12 @@ class Selection:
     """
 
     def __init__(self, record: Record, weights: Floats, cuts: Cuts | None) -> None:
-        self._record = record
+        self._record, self._point_weights = record, weights
         used = np.flatnonzero((weights > 0) & (cuts is not None))
         span = slice(
             *np.searchsorted(record.point, [used[0], used[-1] + 1] if len(used) else [0, 0])
         )
-        passes = (weights > 0)[record.point[span]]
+        passes = (weights > 0)[record.point[span]] & (record.relative_weight[span] > 0)
         limits = cuts or Cuts()
         for values, cut in ((record.paths.pt, limits.pt), (record.paths.rapidity, limits.y)):
             if cut:
@@ -38,32 +42,71 @@ class Selection:
                 passes &= (size >= cut[0]) & (size < cut[1])
         self._rows = span.start + np.flatnonzero(passes)
         self._point = record.point[self._rows]
-        self._weight = (weights / record.sizes)[self._point]
+        self._weight = (weights / record.sizes)[self._point] * record.relative_weight[self._rows]
         self._survival = record.survival[self._rows]
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def mean(self, state: Floats) -> Estimate:
-        return self._ratio(self._survival @ state, np.ones(len(self)), state, 0 * state)
+        def least(value: float, total: float) -> float:
+            step = self._examples.step(self._examples.survival @ state, 1.0, value, total)
+            return least_variance_of_mean(value, step)
+
+        return self._ratio(self._survival @ state, np.ones(len(self)), state, 0 * state, least)
 
     def ratio(self, upper: Floats, lower: Floats) -> Estimate:
-        return self._ratio(self._survival @ upper, self._survival @ lower, upper, lower)
+        own = self._survival @ upper, self._survival @ lower
+
+        def least(value: float, total: float) -> float:
+            others = self._examples.survival
+            step = self._examples.step(others @ upper, others @ lower, value, total)
+            return least_variance_of_ratio(step, *own, self._weight)
+
+        return self._ratio(*own, upper, lower, least)
 
     def v2(self, state: Floats) -> Estimate:
-        raa, cosine = self._survival @ state, np.cos(2 * self._record.paths.phi[self._rows])
-        if not self._record.drawn:
-            return self._ratio(raa * cosine, raa, cosine[:, None] * state, state)
-        # We draw phi uniformly, so the sample's own mean of cos(2 phi) is noise: take it out.
-        count = np.bincount(self._point)[self._point]
-        raa_mean, cosine_mean = (
-            np.bincount(self._point, v)[self._point] / count for v in (raa, cosine)
-        )
-        product = (raa - raa_mean) * (cosine - cosine_mean) * count / np.maximum(count - 1, 1)
-        return self._ratio(product, raa, cosine[:, None] * state, state)
+        raa, (cosine, other_cosine) = self._survival @ state, self._cosines
 
-    def _ratio(self, upper: Floats, lower: Floats, d_upper: Floats, d_lower: Floats) -> Estimate:
-        """`d_upper` and `d_lower` are the derivatives by a path's survivals."""
+        def least(value: float, total: float) -> float:
+            others = self._examples.survival @ state
+            step = self._examples.step(others * other_cosine, others, value, total)
+            return least_variance_of_ratio(step, raa * cosine, raa, self._weight)
+
+        # Where we draw phi uniformly, the sample's own mean of cos(2 phi) is noise: take it out.
+        product = self._covariance(raa, cosine) if self._record.drawn else raa * cosine
+        return self._ratio(product, raa, cosine[:, None] * state, state, least)
+
+    @cached_property
+    def _examples(self) -> Examples:
+        return Examples(self._record, self._point_weights)
+
+    @cached_property
+    def _cosines(self) -> list[Floats]:
+        phi = self._record.paths.phi
+        return [np.cos(2 * phi[rows]) for rows in (self._rows, self._examples.rows)]
+
+    def _covariance(self, one: Floats, other: Floats) -> Floats:
+        """Each path's part of the covariance within its point, with Bessel's correction."""
+
+        def in_point(values: Floats) -> Floats:
+            return np.bincount(self._point, values)[self._point]
+
+        share = self._weight / in_point(self._weight)
+        freedom = 1 - in_point(share**2)
+        product = (one - in_point(share * one)) * (other - in_point(share * other))
+        return np.asarray(product / np.where(freedom > 0, freedom, 1))
+
+    def _ratio(
+        self,
+        upper: Floats,
+        lower: Floats,
+        d_upper: Floats,
+        d_lower: Floats,
+        least_variance: Callable[[float, float], float],
+    ) -> Estimate:
+        """`d_upper` and `d_lower` are the derivatives by a path's survivals. `least_variance`
+        takes the value and its denominator."""
         total = self._weight @ lower
         if total == 0:
             return Estimate(np.nan, np.nan)
@@ -75,6 +118,8 @@ class Selection:
         is_alone = (record.sizes == 1)[self._point]
         if (record.drawn and is_alone.any()) or (len(self) == 1 and not is_alone.any()):
             return Estimate(value, np.nan)
+        if not is_alone.all():
+            variance = max(variance, least_variance(value, total))
         gradient = d_upper - value * d_lower
         if record.covariance is not None and is_alone.any():
             own = (share[:, None] * gradient)[is_alone]

@@ -6,11 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from qtrajfw.errors import InputError
 from qtrajfw.files.rows import Row
-from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.observables.analysis import Analysis, Cuts
+from qtrajfw.observables.coverage import check_coverage
 from qtrajfw.observables.quantities import STATES_OF, estimate
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights
@@ -19,18 +18,9 @@ from qtrajfw.record.record import Record
 _DEFAULT_RAPIDITY_BINS = 6
 
 
-def require_cuts_apply(cuts: Cuts, paths: Paths, has_geometry: bool) -> None:
-    known = {"pt": np.isfinite(paths.pt).all(), "y": np.isfinite(paths.rapidity).all()}
-    for name, is_known in (known | {"centrality": has_geometry}).items():
-        if getattr(cuts, name) and not is_known:
-            raise InputError(f"cuts.{name} cannot apply: this medium's histories have no {name}")
-    if cuts.y and cuts.y[0] > 0 and not paths.rapidity.any():
-        raise InputError(f"cuts.y={cuts.y} leaves no path, as all have y = 0: set sampling.y_max")
-
-
 def all_tables(record: Record, analysis: Analysis) -> dict[str, list[Row]]:
     """Every table that this result can give, by the name of its file."""
-    require_cuts_apply(analysis.cuts, record.paths, record.has_geometry)
+    check_coverage(record, analysis)
     tables: dict[str, list[Row]] = {}
     for axis, observables in _axes(record).items():
         for labels, selection in _bins(record, analysis, axis):

@@ -25,11 +25,21 @@ class Sector(NamedTuple):
 
 STATES = ("1S", "2S", "3S", "1P", "2P")
 HYDROGEN_N, STATE_ELLS = np.array([1, 2, 3, 2, 3]), np.array([0, 0, 0, 1, 1])
+_LAMBDA_QCD = 0.332  # GeV
 
 
 def is_bottom(mass: float) -> bool:
     """From below the MS-bar mass to above that of any potential model, in GeV."""
     return 4.0 <= mass <= 5.5
+
+
+def running_coupling(mass: float) -> float:
+    """The alpha_s(1/a0) that gives its own a0, at one loop with three flavours."""
+    scale = C_F * mass / (2 * _LAMBDA_QCD)
+    alpha = 1 + 1 / scale
+    for _ in range(20):  # Newton's method for alpha ln(scale alpha) = 2 pi / 9
+        alpha = (alpha + 2 * np.pi / 9) / (1 + np.log(scale * alpha))
+    return float(alpha)
 
 
 @dataclass(frozen=True)

@@ -190,8 +190,11 @@ def _scatter_of_paths(record: Record, cuts: Cuts) -> Floats:
         states = record.feeddown[UPSILON_ROWS]
     noise = np.einsum("si,pij,sj->ps", states, np.nan_to_num(record.covariance), states)
     values = record.survival @ states.T
-    floors = [
-        (values[own].var(axis=0, ddof=1) - noise[own].mean(axis=0)).max() / size if size > 1 else 0
-        for own, size in ((record.point == p, size) for p, size in enumerate(record.sizes))
-    ]
+    floors = np.zeros(len(record.sizes))
+    for point, size in enumerate(record.sizes):
+        own = record.point == point
+        share = record.relative_weight[own] / size
+        if (freedom := 1 - share @ share) > 0:
+            scatter = share**2 @ (values[own] - share @ values[own]) ** 2 / freedom
+            floors[point] = (scatter - share**2 @ noise[own]).max()
     return np.asarray(np.sqrt(np.maximum(floors, 0)))

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from qtrajfw.config.settings import Settings
-from qtrajfw.errors import InputError, warn
+from qtrajfw.errors import InputError, say, warn
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.medium import Ensemble, FixedEnsemble
 from qtrajfw.interfaces.propagator import Propagator
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
+from qtrajfw.pipeline.coherence import check_coherence
 
 _PILOT_PATHS = 288
 _PATHS_TO_AVERAGE = 24_000
@@ -29,6 +30,15 @@ class Population:
     sizes: Sequence[int]
     requested: int | None
 
+    def weights(self, sizes: Sequence[int]) -> Floats | None:
+        """Of so many paths at each point."""
+        given = [_weights_of(self.ensemble, *one) for one in enumerate(sizes)]
+        if all(one is None for one in given):
+            return None
+        return np.concatenate(
+            [np.ones(size) if one is None else one for one, size in zip(given, sizes, strict=True)]
+        )
+
     def pilot(self) -> tuple[Paths, Histories]:
         """The first few paths of each point, and the medium's extremes."""
         each = -(-_PILOT_PATHS // len(self.sizes))
@@ -41,6 +51,7 @@ class Population:
 
 def population_of(settings: Settings, propagator: Propagator) -> Population:
     ensemble = settings.medium.ensemble(settings.conditions)
+    check_coherence(settings, ensemble)
     needs_few, points = settings.evolution.needs_few_histories, len(ensemble.points)
     averages = settings.medium.averaged() or (needs_few and ensemble.sizes is None)
     requested = settings.paths
@@ -59,6 +70,8 @@ def population_of(settings: Settings, propagator: Propagator) -> Population:
             warn(
                 f"paths={requested} uses the first {sum(sizes)} of {sum(ensemble.sizes)} histories"
             )
+        elif requested and requested > sum(sizes):
+            say(f"paths={requested} has no effect: the medium's histories are {sum(sizes)} in all")
     if averages:
         members = [(Paths.unknown(1), _average(ensemble, *one)) for one in enumerate(sizes)]
         averaged = FixedEnsemble(ensemble.points, members)
@@ -72,20 +85,34 @@ def population_of(settings: Settings, propagator: Propagator) -> Population:
     return Population(ensemble, sizes, requested)
 
 
+def _weights_of(ensemble: Ensemble, point: int, size: int) -> Floats | None:
+    if (given := ensemble.weights(point, 0, size)) is None:
+        return None
+    weight = np.asarray(given, dtype=float)
+    if weight.shape != (size,) or not (weight.min() >= 0 and 0 < weight.sum() < np.inf):
+        raise InputError(
+            f"the medium must give each of the {size} paths of its point {point} a finite weight "
+            "that is not negative, and not 0 to all"
+        )
+    return weight
+
+
 def _average(ensemble: Ensemble, point: int, size: int) -> Histories:
     """The mean T of a point's paths; a path counts with T = 0 outside its own times."""
     batches = split(point, 0, size, _AVERAGING_BATCH)
     tau = np.zeros(0)
     for batch in batches if ensemble.sizes else batches[:1]:
         tau = _thinned(np.union1d(tau, ensemble.draw(*batch)[1].tau))
-    total = np.zeros(len(tau))
-    for batch in batches:
-        histories = ensemble.draw(*batch)[1]
+    total, weight = np.zeros(len(tau)), _weights_of(ensemble, point, size)
+    shares = np.full(size, 1 / size) if weight is None else weight / weight.sum()
+    for _, first, count in batches:
+        histories, own = ensemble.draw(point, first, count)[1], shares[first : first + count]
         if np.array_equal(histories.tau, np.tile(tau, len(histories))):
-            total += histories.T.reshape(len(histories), -1).sum(axis=0)
+            total += own @ histories.T.reshape(len(histories), -1)
         else:
-            total += sum(np.interp(tau, t, T, 0, 0) for t, T in histories.curves() if len(t) > 1)
-    return Histories.of((tau, total / size))
+            curves = zip(own, histories.curves(), strict=True)
+            total += sum(one * np.interp(tau, t, T, 0, 0) for one, (t, T) in curves if len(t) > 1)
+    return Histories.of((tau, total))
 
 
 def _thinned(tau: Floats) -> Floats:

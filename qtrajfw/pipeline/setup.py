@@ -20,13 +20,14 @@ from qtrajfw.identity.work import Identity
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Ensemble
 from qtrajfw.interfaces.propagator import Problem, Propagator, Substitute
-from qtrajfw.observables.tables import require_cuts_apply
+from qtrajfw.observables.coverage import require_cuts_apply
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import Job, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
+from qtrajfw.pipeline.coherence import check_starts
 from qtrajfw.pipeline.duration import announce
 from qtrajfw.pipeline.evolve import Evolver
 from qtrajfw.pipeline.population import Population, population_of
@@ -137,6 +138,7 @@ class Setup:
             points=ensemble.points,
             feeddown=self.feeddown,
             drawn=ensemble.sizes is None,
+            weight=self.population.weights(np.bincount(point).tolist()),
             **columns,
         )
 
@@ -149,7 +151,7 @@ def _of_medium(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
     if not collision.is_labelled(ensemble.collision):
         warn(
             f"the medium is of {ensemble.collision}, and this run's collision is "
-            f"{collision.label} with A = {collision.A}: it is compared with no data. Choose the "
+            f"{collision.label}: it is compared with no data. Choose the "
             "medium's collision, or give hydro output for yours with medium=tabulated"
         )
     flat = {BOOST_INVARIANT: "true"} if ensemble.is_boost_invariant else {}
@@ -164,9 +166,13 @@ def _of_order(dynamics: Dynamics) -> dict[str, str]:
 
 def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:
     paths, histories = population.pilot()
-    require_cuts_apply(settings.analysis.cuts, paths, population.ensemble.points[0].b >= 0)
+    population.weights(population.sizes)  # refuses bad ones before the work
+    ensemble, y_max = population.ensemble, settings.conditions.sampling.y_max
+    reach = y_max if ensemble.sizes is None else np.inf if paths.rapidity.any() else 0
+    require_cuts_apply(settings.analysis.cuts, paths, ensemble.points, reach)
     pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
     starts = settings.initial.starts_in(settings.dynamics)
+    check_starts(settings, starts)
     problem = Problem(settings.dynamics, starts, pilot, sum(population.sizes), cores)
     check_validity(problem.dynamics, pilot)
     return problem

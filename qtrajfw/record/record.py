@@ -19,7 +19,16 @@ MEDIUM_COLLISION = "medium_collision"  # in `provenance`; empty if the medium do
 BOOST_INVARIANT = "boost_invariant"  # in `provenance`, if the medium is
 MASSES = "masses"  # in `provenance`, as JSON: those of the states, in GeV
 EXPANSION_ERROR = "expansion_error"  # in `provenance`, for a potential model: in GeV
-PER_PATH = ("point", "seed", "scramble", "survival", "no_jumps", "covariance", "truncation")
+PER_PATH = (
+    "point",
+    "seed",
+    "scramble",
+    "weight",
+    "survival",
+    "no_jumps",
+    "covariance",
+    "truncation",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +40,8 @@ class Record:
     With jumps there is also `no_jumps`, and either the sampling `covariance` [path, state,
     state] or the `truncation` error. `drawn` says whether we sampled the paths, up to
     |y| = `y_max`. Sobol paths have the number of their `scramble`: those of one point, seed and
-    scramble are not independent. `config` is only carried along, to be stored.
+    scramble are not independent. With a `weight`, the paths of a point count in proportion to
+    it. `config` is only carried along, to be stored.
     """
 
     config: Mapping[str, Any] = field(repr=False)
@@ -50,6 +60,7 @@ class Record:
     timeline: Timeline | None = field(default=None, repr=False)
     scramble: Ints | None = field(default=None, repr=False)
     y_max: float = field(default=0.0, repr=False)
+    weight: Floats | None = field(default=None, repr=False)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -57,8 +68,16 @@ class Record:
         return np.bincount(self.point, minlength=len(self.points))
 
     @cached_property
+    def relative_weight(self) -> Floats:
+        """Of each path, with a mean of 1 at each point."""
+        if self.weight is None:
+            return np.ones(len(self.point))
+        totals = np.bincount(self.point, self.weight, len(self.points))
+        return np.asarray(self.weight * self.sizes[self.point] / totals[self.point])
+
+    @cached_property
     def replicas(self) -> Replicas:
-        return Replicas(self.point, self.seed, self.scramble)
+        return Replicas(self.point, self.seed, self.scramble, self.relative_weight)
 
     @property
     def masses(self) -> dict[str, float]:

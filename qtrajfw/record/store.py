@@ -18,7 +18,7 @@ from qtrajfw.record.earlier import upgraded, y_max_of
 from qtrajfw.record.record import PER_PATH, Record
 
 RESULT_FILE = "result.h5"
-_FORMAT, _VERSION = "qtrajfw-result", 3  # version 2 has no checksums, and 1 no paths/scramble
+_FORMAT, _VERSION = "qtrajfw-result", 3  # docs/outputs.md says what the earlier ones lack
 _AS_JSON = ("config", "provenance", "warnings", "drawn")
 
 

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import yaml
 
+from qtrajfw.errors import say
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.record.record import Record
 from qtrajfw.report.presentation import Presentation
+from qtrajfw.report.summary import thin_bins
 
 CONFIG_FILE = "config.yaml"
 
@@ -32,6 +34,8 @@ def write_outputs(
     tables = presentation.tables(record)
     files = [write_text(directory / CONFIG_FILE, config_text(record.config))]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
+    for sentence in thin_bins(tables):
+        say(sentence)
     if presentation.figures:
         figures = presentation.run_figures(record, tables)
         tasks = [directory.absolute() / name for name in figures.names()]

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.tracker import Metric
@@ -11,6 +12,9 @@ from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.observables.tables import point_rows
 from qtrajfw.physics.pair import STATES
 from qtrajfw.record.record import Record
+
+_NO_PATH = "hold no path inside the cuts: their value is left empty"
+_TOO_FEW = "hold too few paths for an error, which is left empty: raise paths"
 
 
 def summary_rows(record: Record, cuts: Cuts) -> list[list[str]]:
@@ -30,9 +34,10 @@ def regeneration_rows(record: Record, cuts: Cuts) -> list[list[str]]:
     """The survival without and with jumps, for a medium with no geometry."""
     assert record.no_jumps is not None
     rows = point_rows(record, "survival", cuts)
+    without = point_rows(replace(record, survival=record.no_jumps), "survival", cuts)
     return [
         ["", *STATES],
-        ["no jumps", *(with_error(value, 0) for value in record.no_jumps.mean(axis=0))],
+        ["no jumps", *(with_error(row["value"], 0) for row in without)],
         ["with jumps", *(with_error(row["value"], row["error"]) for row in rows)],
     ]
 
@@ -43,10 +48,26 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    if not error > 1e-12:
+    if math.isnan(value):
+        return "no path"
+    if math.isnan(error):
+        return f"{value:.4f} (too few paths)"
+    if error <= 1e-12:
         return f"{value:.6g}"
     decimals = min(max(1 - math.floor(math.log10(error)), 4), 8)
     return f"{value:.{decimals}f} +- {error:.{decimals}f}"
+
+
+def thin_bins(tables: Mapping[str, list[Row]]) -> list[str]:
+    """Sentences on the rows that lack a value or an error."""
+    lacking: dict[str, dict[str, None]] = {_NO_PATH: {}, _TOO_FEW: {}}
+    for name, rows in tables.items():
+        axis = name.removeprefix("raa_")
+        place = "the centrality points" if name == "survival" else f"bins.{axis}"
+        for row in rows if axis in ("survival", "pt", "y", "centrality") else []:
+            if math.isnan(row["error"]):
+                lacking[_NO_PATH if math.isnan(row["value"]) else _TOO_FEW][place] = None
+    return [f"Some of {' and '.join(keys)} {how}" for how, keys in lacking.items() if keys]
 
 
 def metrics_of(tables: Mapping[str, list[Row]]) -> list[Metric]:

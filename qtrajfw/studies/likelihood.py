@@ -103,7 +103,7 @@ class Scan:
         self.sets = [prediction.data for prediction in found[nodes[0]]]
         shape = (*map(len, axes.values()), 2, -1)
         self._predictions = [
-            np.reshape([found[node][index][1:3] for node in nodes], shape)
+            np.nan_to_num(np.reshape([found[node][index][1:3] for node in nodes], shape))
             for index in range(len(sets))
         ]
 

@@ -42,6 +42,13 @@ class MediumSuite(Suite):
                 "the temperatures differ"
             )
 
+    def test_a_weight_does_not_depend_on_its_batch(self) -> None:
+        ensemble = self.option.ensemble(self.conditions)
+        for point, (paths, _) in enumerate(self._draws(ensemble)):
+            if (weights := ensemble.weights(point, 0, len(paths))) is not None:
+                last = ensemble.weights(point, len(paths) - 1, 1)
+                assert last is not None and np.allclose(last, weights[-1]), "the weights differ"
+
     def test_points_rise_in_b(self) -> None:
         b = [point.b for point in self.option.ensemble(self.conditions).points]
         assert len(b) == 1 or (np.diff(b) > 0).all(), f"the impact parameters are {b}"

@@ -15,8 +15,9 @@ from qtrajfw import api
 from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.directory import claimed
 from qtrajfw.record.record import PER_PATH
-from support import QUIET, cli, refusal, run, tool, tracked_runs
+from support import QUIET, ROOT, cli, column, refusal, rows_of, run, tool, tracked_runs
 
+STORED = ROOT / "tests" / "stored"
 TINY = ("medium=static", "medium.duration=0.1", "figures=false", "executor.workers=1")
 
 
@@ -144,3 +145,17 @@ def test_a_closed_stream_stops_no_run(line, job):
     assert done.returncode == 0 and "Traceback" not in done.stderr
     assert len(qtrajfw.load("out/1").survival) == 24 and Path("out/1/raa_pt.csv").exists()
     assert {run.info.status for run in tracked_runs()[1].values()} == {"FINISHED"}
+
+
+def test_a_result_of_format_version_3_opens_with_its_weights():
+    stored = qtrajfw.load(STORED / "version3")
+    written = column(rows_of(STORED / "version3/raa_npart.csv"))
+    np.testing.assert_allclose(column(stored.table("raa_npart")), written, atol=1e-9)
+    again = run("paths=48 T_f=0.4 sampling.method=edge")
+    np.testing.assert_allclose([again.weight, again.paths.x], [stored.weight, stored.paths.x])
+
+
+def test_a_checkpoint_of_format_version_2_resumes(capsys):
+    shutil.copytree(STORED / "version3/checkpoint", "out/checkpoint")
+    run("medium=bjorken medium.T0=0.22", directory="out")
+    assert "Resuming: 1 of 1" in capsys.readouterr().err

@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from qtrajfw import api
 from qtrajfw.config import launchers, sweeps
 from qtrajfw.config.compose import hydra_settings, session
 from servers import mlflow_server
-from support import QUIET, cli, column, free_port, rows_of, tracked_runs, with_package
+from support import QUIET, ROOT, cli, column, free_port, rows_of, tracked_runs, with_package
 
 SWEEP = ("-m", "order=lo,nlo", "kappa=lower,central,upper", "paths=240", "hydra.sweep.dir=out")
 TINY = ("medium=static", "medium.duration=0.1", "figures=false")
@@ -75,7 +76,7 @@ def test_a_real_server_holds_a_sweep(monkeypatch):
 def test_the_sweep_in_a_browser():
     from playwright.sync_api import expect, sync_playwright
 
-    cli(*SWEEP)
+    printed = cli(*SWEEP).stdout
     parent, children, _ = check_family()
     names = [f"order={order} kappa=central paths=240" for order in ("lo", "nlo")]
     with mlflow_server("ui") as address, sync_playwright() as playwright:
@@ -83,7 +84,9 @@ def test_the_sweep_in_a_browser():
         page = browser.new_page(viewport={"width": 1900, "height": 950})
         page.set_default_timeout(90_000)
         home = f"{address}/#/experiments/{parent.info.experiment_id}/runs"
-        page.goto(home)
+        link = re.search(r"Runs: http://127.0.0.1:5000(\S+)", printed)[1]
+        assert f"5000{link})" in (ROOT / "README.md").read_text(encoding="utf-8")
+        page.goto(address + link)
         page.get_by_text(parent.info.run_name).wait_for()
         expect(page.get_by_text(names[0])).to_have_count(0)  # nested, and folded away
         page.get_by_role("row").filter(has_text=parent.info.run_name).locator("button").click()
@@ -98,6 +101,13 @@ def test_the_sweep_in_a_browser():
             page.reload()
             page.get_by_text("raa_npart.png").first.click()
             page.wait_for_function("[...document.images].some(image => image.naturalWidth > 1500)")
+        page.goto(f"{home}/{children[names[0]].info.run_id}")
+        page.get_by_text(f"qtrajfw.tools repeat {children[names[0]].info.run_id}").wait_for()
+        cli("-m", "kappa=uper,1", *TINY, expect=2)
+        failed = next(one for name, one in tracked_runs()[1].items() if "uper,1" in name)
+        page.goto(f"{home}/{failed.info.run_id}")
+        page.reload()
+        page.get_by_text(re.compile("kappa=uper.*Did you mean upper")).first.wait_for()
         browser.close()
 
 

@@ -75,3 +75,12 @@ def test_a_deleted_experiment_has_a_remedy_that_works(monkeypatch):
 
 def test_a_run_that_is_nowhere_cannot_be_repeated(capsys):
     assert "nowhere does not exist" in refusal(capsys, "repeat", "nowhere", "tracking=none")
+
+
+@pytest.mark.slow
+def test_a_metric_with_a_name_that_mlflow_refuses_costs_no_other():
+    tracker = api.create("tracking", "mlflow")
+    metrics = [api.Metric("chi2/mine/chi_b1(1P)", 1.0), api.Metric("chi2_total", 2.0)]
+    tracker.end(tracker.begin(api.Entry("run")), api.Report("finished", metrics))
+    logged = tracked_runs()[1]["run"].data.metrics
+    assert logged == {"chi2/mine/chi_b1_1P_": 1.0, "chi2_total": 2.0}

@@ -72,9 +72,9 @@ def metrics_of(posterior: Posterior) -> list[Metric]:
         for key in QUANTILES
     }
     values |= {f"best/{name}": value for name, value in posterior.best.items()}
-    values |= {
-        f"chi2/{row['data_set']}/{plain_state(row['state'])}": row["chi2"] for row in posterior.chi2
-    }
+    for row in posterior.chi2:
+        states = map(plain_state, row["state"].split("/"))
+        values["/".join(["chi2", row["data_set"], *states])] = row["chi2"]
     values["chi2_total"] = posterior.total[0]
     values["log_evidence"] = float(np.mean([chain.log_evidence for chain in posterior.chains]))
     return [Metric(name, value) for name, value in values.items()]

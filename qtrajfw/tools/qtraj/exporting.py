@@ -41,6 +41,8 @@ def run(arguments: Namespace) -> None:
     record = read_record(arguments.run)
     if record.feeddown is None:
         raise InputError(f"{arguments.run} holds populations, and a datafile holds survival")
+    if record.weight is not None:
+        raise InputError(f"{arguments.run} has weighted paths, and a datafile holds no weights")
     single, averaged, archive = targets = [arguments.directory / name for name in _FILES]
     for target in targets:
         if target.exists():

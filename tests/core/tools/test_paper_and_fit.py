@@ -1,10 +1,14 @@
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from qtrajfw import api
+from qtrajfw.config.changes import Changes
+from qtrajfw.config.request import Request
 from qtrajfw.files.rows import write_csv
+from qtrajfw.studies.fit import _with_paths
 from support import QUIET, column, refusal, rows_of, run, tool, tracked_runs
 
 
@@ -95,3 +99,9 @@ def test_the_fit_recovers_gamma_and_kappa():
         np.isfinite(column(rows_of("out/scan.csv"), "chi2")).all()
         and Path("out/contour.png").exists()
     )
+
+
+def test_the_fits_default_paths_follow_the_propagator_that_runs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    request = Request.of(Changes.of(["propagator=cupy", "executor.workers=1"]))
+    assert _with_paths(request).settings().paths == 24_000
