@@ -96,6 +96,18 @@ def column(rows, key="value"):
     return np.array([float(row[key]) for row in rows])
 
 
+def assert_gives_its_table(stored):
+    """Versions 1 and 2 had only the scatter for an error, which is too small with few paths."""
+    result, written = qtrajfw.load(stored), rows_of(stored / "raa_npart.csv")
+    errors = column(result.table("raa_npart"), "error")
+    assert (errors > column(written, "error") - 1e-9).all()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("qtrajfw.observables.selection.least_variance_of_mean", lambda *_: 0)
+        rows = result.table("raa_npart")
+    for key in ("value", "error"):
+        np.testing.assert_allclose(column(rows, key), column(written, key), atol=1e-9)
+
+
 def dynamics_of(order="nlo", points=2048, length=40.0, dt=0.001, kappa="central", gamma=-2.6):
     pair = api.Pair(lattice=api.Lattice(points, length, dt))
     kappa = api.create("kappa", kappa) if isinstance(kappa, str) else api.ConstantKappa(kappa)

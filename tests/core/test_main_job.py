@@ -6,7 +6,19 @@ import pytest
 
 import qtrajfw
 from qtrajfw import api
-from support import QUIET, ROOT, cli, column, reference, rows_of, run, states_of, tool, tracked_runs
+from support import (
+    QUIET,
+    ROOT,
+    assert_gives_its_table,
+    cli,
+    column,
+    reference,
+    rows_of,
+    run,
+    states_of,
+    tool,
+    tracked_runs,
+)
 
 TOLERANCES = {"spectral": (2e-4, 5e-3), "cpu": (1e-6, 1e-3), "scipy": (1e-6, 1e-3)}
 QUICK = {"spectral": (0, 1, 5), "cpu": (4, 5), "scipy": (5,)}
@@ -90,12 +102,7 @@ def test_a_stored_config_repeats_its_run():
 
 
 def test_a_result_of_format_version_1_opens():
-    stored = ROOT / "tests" / "stored" / "version1"
-    rows = qtrajfw.load(stored).table("raa_npart")
-    for key in ("value", "error"):
-        np.testing.assert_allclose(
-            column(rows, key), column(rows_of(stored / "raa_npart.csv"), key), atol=1e-9
-        )
+    assert_gives_its_table(ROOT / "tests" / "stored" / "version1")
 
 
 def test_a_result_of_a_later_version_is_refused():

@@ -15,7 +15,7 @@ from qtrajfw import api
 from qtrajfw.geometry import sobol
 from qtrajfw.geometry.sampling import path_sampler
 from qtrajfw.record.replicas import Replicas
-from support import QUIET, ROOT, SMALL_LATTICE, column, rows_of, run, tool
+from support import QUIET, ROOT, SMALL_LATTICE, assert_gives_its_table, column, rows_of, run, tool
 
 STORED = ROOT / "tests" / "stored"
 SEEDS = 30
@@ -157,8 +157,6 @@ def test_a_checkpoint_without_the_key_goes_on_with_random_paths(monkeypatch, cap
 
 def test_a_result_of_format_version_2_opens_and_its_paths_are_drawn_again():
     stored = qtrajfw.load(shutil.copytree(STORED / "version2", "stored"))
-    for key in ("value", "error"):
-        written = column(rows_of("stored/raa_npart.csv"), key)
-        np.testing.assert_allclose(column(stored.table("raa_npart"), key), written, atol=1e-9)
+    assert_gives_its_table(Path("stored"))
     again = run(f"paths={len(stored.survival)} T_f=0.4")
     np.testing.assert_allclose(again.paths.x, stored.paths.x, atol=1e-9)
