@@ -30,11 +30,7 @@ class Terminated(KeyboardInterrupt):
 @contextmanager
 def command() -> Iterator[None]:
     """Turn what a user can cause into one message and an exit code."""
-    for descriptor in range(3):  # a closed one would be given to the next file that is opened
-        try:
-            os.fstat(descriptor)
-        except OSError:
-            _discard(descriptor)
+    _open_closed_streams()
     try:
         with plain_warnings(), signals_interrupt():
             yield
@@ -52,6 +48,14 @@ def command() -> Iterator[None]:
             sys.stderr.flush()
         except (OSError, AttributeError):  # or Python's own last try would change the exit code
             _discard(2)
+
+
+def _open_closed_streams() -> None:
+    """Or their numbers would go to the next files that are opened."""
+    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            _discard(descriptor)
+            setattr(sys, name, os.fdopen(descriptor, "w" if descriptor else "r", closefd=False))
 
 
 def _discard(descriptor: int) -> None:

@@ -68,6 +68,9 @@ class DaskExecutor(Executor):
         """A client. With no address, it has a new cluster of so many workers."""
         from distributed import Client
 
+        logger = logging.getLogger("distributed.client")  # its tracebacks would bury our message
+        stack.callback(logger.setLevel, logger.level)
+        logger.setLevel(logging.CRITICAL)
         address = self.address
         if address is None:
             address = _local_cluster(stack, workers)
@@ -127,10 +130,12 @@ class _DaskWorkers(Workers):
     def map(
         self, function: Callable[[Any], Any], tasks: Iterable[Any]
     ) -> Iterator[tuple[Any, Any]]:
+        from distributed.comm import CommClosedError
+
         try:
             yield from self._results(function, tasks)
-        except (CancelledError, OSError, RuntimeError):
-            if self._health.has_lost_the_scheduler():
+        except (CancelledError, OSError, RuntimeError) as error:
+            if isinstance(error, CommClosedError) or self._health.has_lost_the_scheduler():
                 raise ConnectionError(
                     "the connection to dask's scheduler was lost: check executor.address"
                 ) from None

@@ -5,8 +5,10 @@ import os
 import socket
 import time
 import uuid
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,9 +55,7 @@ class Store:
         tags |= {FORMAT_TAG: _FORMAT_VERSION, **owner.tags()}
         if entry.parent is not None:
             tags["mlflow.parentRunId"] = entry.parent
-        identifier: str = client.create_run(
-            experiment_id, tags=tags, run_name=entry.name
-        ).info.run_id
+        identifier = _new_run_id(client, experiment_id, tags, entry.name)
         helper.at_exit[identifier] = lambda: self._end_if_dead(identifier, owner)
         try:
             self._describe(identifier, entry)
@@ -168,13 +168,32 @@ def _artifact_location() -> str | None:
     return None if location_of(folder) == str(folder) else location_of(folder)
 
 
+def _created(create: Callable[[], Any], find: Callable[[], Any]) -> Any:
+    """MLflow retries no request that creates, as a busy server may have carried it out."""
+    for pause in (1, 2):
+        with suppress(_mlflow().MlflowException):
+            return create()
+        if found := find():
+            return found
+        time.sleep(pause)
+    return create()
+
+
+def _new_run_id(client: Any, experiment: str, tags: dict[str, str], name: str) -> str:
+    now = int(1000 * time.time())
+
+    def find() -> Any:
+        runs = client.search_runs([experiment], f"attributes.start_time = {now}")
+        return next((r for r in runs if r.data.tags.get(PROCESS_TAG) == tags[PROCESS_TAG]), None)
+
+    return str(_created(lambda: client.create_run(experiment, now, tags, name), find).info.run_id)
+
+
 def _experiment_id(client: Any, name: str, artifacts: str | None) -> str:
-    if (found := client.get_experiment_by_name(name)) is None:
-        try:
-            return str(client.create_experiment(name, artifacts, _EXPERIMENT_TAGS))
-        except _mlflow().MlflowException:  # another process may have been first
-            if (found := client.get_experiment_by_name(name)) is None:
-                raise
+    find = partial(client.get_experiment_by_name, name)  # another process may be first, too
+    if (found := find()) is None:
+        _created(lambda: client.create_experiment(name, artifacts, _EXPERIMENT_TAGS), find)
+        found = find()
     if found.lifecycle_stage == "deleted":
         raise LookupError(
             f"the experiment {name} is deleted. Bring it back with `mlflow experiments restore "
