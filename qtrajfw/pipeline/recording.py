@@ -18,7 +18,7 @@ class Recording:
         self._identifier: str | None = None
         self._failure: str | None = None
         self.link: str | None = None
-        self._thread = self._in_background(lambda: self._begin(entry))
+        self._done = self._in_background(lambda: self._begin(entry))
 
     def identifier(self) -> str | None:
         """Waits for the record to open. None if there is none."""
@@ -29,7 +29,7 @@ class Recording:
         patience = _PATIENCE_WHEN_KILLED if report.status == "killed" else _PATIENCE
         self._wait(patience)
         if (identifier := self._identifier) is not None and not self._failure:
-            self._thread = self._in_background(lambda: self._tracker.end(identifier, report))
+            self._done = self._in_background(lambda: self._tracker.end(identifier, report))
             self._wait(patience)
 
     def _begin(self, entry: Entry) -> None:
@@ -37,22 +37,23 @@ class Recording:
         if self._identifier is not None:
             self.link = masked_prose(self._tracker.link(self._identifier) or "") or None
 
-    def _in_background(self, call: Callable[[], None]) -> threading.Thread:
+    def _in_background(self, call: Callable[[], None]) -> threading.Event:
+        done = threading.Event()  # a thread whose `join` was interrupted passes for finished
+
         def guarded() -> None:
             try:
                 call()
             except Exception as error:
                 self._fail(masked_prose(str(error)).strip()[:400] or type(error).__name__)
+            finally:
+                done.set()
 
-        thread = threading.Thread(target=guarded, name="tracking", daemon=True)
-        thread.start()
-        return thread
+        threading.Thread(target=guarded, name="tracking", daemon=True).start()
+        return done
 
     def _wait(self, patience: float) -> None:
-        if not self._failure:
-            self._thread.join(patience)
-            if self._thread.is_alive():
-                self._fail(f"no answer in {patience:g} s")
+        if not self._failure and not self._done.wait(patience):
+            self._fail(f"no answer in {patience:g} s")
 
     def _fail(self, reason: str) -> None:
         if not self._failure:

@@ -40,7 +40,12 @@ def is_evolving():
 
 @contextmanager
 def started(*words):
+    def as_in_a_terminal():
+        for name in CAUGHT:
+            signal.signal(signal.Signals[name], signal.SIG_DFL)
+
     options = {"stderr": subprocess.PIPE, "text": True, "start_new_session": True}
+    options["preexec_fn"] = as_in_a_terminal  # the tests may run under nohup
     with background("qtrajfw", *words, **options) as process:
         yield process
 
