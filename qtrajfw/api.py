@@ -41,7 +41,7 @@ from qtrajfw.interfaces.medium import Conditions, Ensemble, FixedEnsemble, Mediu
 from qtrajfw.interfaces.propagator import LatticeStepper, Problem, Propagator, Stepper, Substitute
 from qtrajfw.interfaces.reader import Reader, ReadOptions, Table
 from qtrajfw.interfaces.tracker import Entry, Metric, Report, Tracker
-from qtrajfw.machine import allotted_cores, require_memory
+from qtrajfw.machine import allotted_cores, require_memory, start_resource_tracker
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.eigenbasis import Eigenbasis
 from qtrajfw.physics.exposure import Exposure
@@ -158,6 +158,7 @@ __all__ = [
     "require_number",
     "require_size",
     "say",
+    "start_resource_tracker",
     "temperatures",
     "warn",
     "warn_of_file",

@@ -4,9 +4,11 @@ import atexit
 import gc
 import math
 import os
+import signal
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 import psutil
@@ -30,6 +32,17 @@ def collect_garbage_rarely() -> None:
     none needs collecting at the exit."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+def start_resource_tracker(loky: str = "loky") -> None:
+    """Start loky's helper process with signals blocked. Else a closed terminal kills it along
+    with the workers, and loky starts another that prints tracebacks."""
+    if hasattr(signal, "pthread_sigmask"):  # Windows has none
+        usual = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
+        try:
+            import_module(f"{loky}.backend.resource_tracker").ensure_running()
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, usual)
 
 
 def allotted_cores() -> int:

@@ -18,6 +18,7 @@ from qtrajfw.api import (
     allotted_cores,
     require_memory,
     require_number,
+    start_resource_tracker,
     warn,
 )
 from qtrajfw_executors import worker
@@ -78,6 +79,7 @@ class _LocalWorkers(Workers):
             return ((task, function(task)) for task in tasks)
         from loky import get_reusable_executor
 
+        start_resource_tracker()
         self._pool = get_reusable_executor(self._count, timeout=30, **_serving({}))
         return _Pools([self._pool] * 2 * self._count).map(function, tasks)
 
@@ -87,6 +89,7 @@ class _LocalWorkers(Workers):
 
         if (count := self._count if self._is_chosen else count) == 1:
             return _LocalWorkers(1, is_chosen=True)
+        start_resource_tracker()
         for number in range(len(self._device_pools), count):
             numbered = _serving({WORKER_VARIABLE: str(number)})
             self._device_pools.append(ProcessPoolExecutor(1, **numbered))

@@ -16,7 +16,7 @@ from omegaconf import DictConfig, read_write
 from qtrajfw.config import compose, manual, search
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.frozen import FrozenConfig
-from qtrajfw.config.launchers import lost_jobs_explained
+from qtrajfw.config.launchers import lost_jobs_explained, prepare_launcher
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import SweepPlan, plan_of_multirun
 from qtrajfw.credentials import hidden, masked_prose
@@ -70,6 +70,7 @@ class SweepCallback(Callback):
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
         try:
             _hide_credentials(config)
+            prepare_launcher(config.hydra.launcher)
             _on_sweep[0](plan_of_multirun(config))
         except Exception as error:
             raise _Escape from error

@@ -9,7 +9,7 @@ from hydra.core.config_store import ConfigStore
 from hydra.plugins.config_source import ConfigLoadError
 from omegaconf import DictConfig
 
-from qtrajfw.machine import allotted_cores
+from qtrajfw.machine import allotted_cores, start_resource_tracker
 
 _DEVICES = "CUDA_VISIBLE_DEVICES"
 _A_YEAR = 365 * 24 * 60  # minutes
@@ -24,6 +24,12 @@ def lift_local_time_limit() -> None:
         stored = store.load("hydra/launcher/submitit_local.yaml")
         stored.node.timeout_min = _A_YEAR
         store.store(stored.name, stored.node, stored.group, provider=stored.provider)
+
+
+def prepare_launcher(launcher: DictConfig) -> None:
+    if launcher._target_.endswith("JoblibLauncher"):
+        start_resource_tracker("joblib.externals.loky")
+        start_resource_tracker()  # joblib takes its locks from the loky that was imported last
 
 
 def cores_per_job(launcher: DictConfig, jobs: int) -> int | None:

@@ -95,11 +95,12 @@ def test_a_signal_while_the_store_is_made_leaves_a_store_that_works():
 
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 @pytest.mark.parametrize("send", [os.kill, os.killpg], ids=["to the sweep", "to all"])
-def test_a_stopped_sweep_takes_its_launched_jobs_along(launcher, send):
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_stopped_sweep_takes_its_launched_jobs_along(launcher, send, name):
     with started(*SWEEP, f"hydra/launcher={launcher}") as process:
         wait_until(lambda: len(statuses()) == 3)
         family = process.children(recursive=True)
-        send(process.pid, signal.SIGTERM)
+        send(process.pid, signal.Signals[name])
         said = process.communicate(timeout=90)[1]
         wait_for_the_end_of(family)
     assert statuses() == ["KILLED"] * 3 and "Traceback" not in said, said
