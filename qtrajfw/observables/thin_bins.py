@@ -13,6 +13,7 @@ _PATHS_PER_POINT = 512  # as examples
 _FEWEST_EXAMPLES = 250  # among which some are rare ones
 _MISSED_IN_RATIO = 2.0
 _MISSED_IN_MEAN, _NEAR_ZERO, _HALF_WAY = 4.0, 0.1, 5.0
+_MOST_STEPS = 1000
 
 
 class Examples:
@@ -38,8 +39,11 @@ class Examples:
 
 
 def least_variance_of_mean(value: float, step: float) -> float:
-    """A mean far below one step shows that such paths are too rare to be missed."""
+    """A mean far below one step shows that such paths are too rare to be missed, and one of very
+    many steps that a few paths do not decide it."""
     steps = abs(value) / step if step else 0.0
+    if steps > _MOST_STEPS:
+        return 0.0
     return _MISSED_IN_MEAN * (steps + _NEAR_ZERO) / (steps + _HALF_WAY) * step**2
 
 

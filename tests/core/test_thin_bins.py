@@ -77,8 +77,9 @@ def test_the_default_runs_1s_keeps_the_error_of_its_scatter(monkeypatch):
     result = run("executor.workers=2")
     with_least = errors()
     monkeypatch.setattr("qtrajfw.observables.selection.least_variance_of_mean", lambda *_: 0)
-    print("growth of the 1S errors:", (with_least / errors()).round(3))
-    assert (with_least <= 1.1 * errors()).all()
+    scatter = errors()
+    print("growth of the 1S errors:", (with_least[scatter > 0] / scatter[scatter > 0]).round(3))
+    assert (with_least <= 1.1 * scatter).all()
 
 
 def test_a_bin_that_lacks_its_rare_paths_does_not_look_precise(small_run):
