@@ -1,5 +1,6 @@
 """Absurd numbers, long work, and what the machine allows."""
 
+import itertools
 import os
 import resource
 import signal
@@ -53,7 +54,8 @@ def test_what_could_never_end_is_refused(overrides, message):
         run(overrides)
 
 
-def test_a_goal_that_is_out_of_reach_is_refused_after_the_first_round():
+def test_a_goal_that_is_out_of_reach_is_refused_after_the_first_round(monkeypatch):
+    monkeypatch.setattr(duration, "perf_counter", itertools.count(step=10).__next__)
     words = "medium=static medium.duration=0.3 evolution=jumps evolution.trajectories=200"
     with pytest.raises(api.InputError, match="target_error=1e-08 would take about .* years"):
         run(words, *SMALL_LATTICE, "evolution.timeline_trajectories=0 evolution.target_error=1e-8")
