@@ -1,7 +1,8 @@
 """The least error of a bin, from the rare paths that it may lack by chance.
 
 In central collisions, nearly all the 2S and 3S that survive come from a few paths at the edge.
-A bin without any has a low value and a small scatter. docs/outputs.md has the method and its test.
+A bin without any has a low value and a small scatter. In peripheral ones, the few paths that are
+suppressed decide in the same way. docs/outputs.md has the method and its test.
 """
 
 import numpy as np
@@ -39,9 +40,9 @@ class Examples:
 
 
 def least_variance_of_mean(value: float, step: float) -> float:
-    """A mean far below one step shows that such paths are too rare to be missed, and one of very
-    many steps that a few paths do not decide it."""
-    steps = abs(value) / step if step else 0.0
+    """Steps count from 0 or from 1, whichever is nearer. Far less than one shows that such paths
+    are too rare to be missed, and very many that a few paths do not decide the mean."""
+    steps = min(abs(value), abs(1 - value)) / step if step else 0.0
     if steps > _MOST_STEPS:
         return 0.0
     return _MISSED_IN_MEAN * (steps + _NEAR_ZERO) / (steps + _HALF_WAY) * step**2

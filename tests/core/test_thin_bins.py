@@ -16,6 +16,7 @@ from qtrajfw.record.record import PER_PATH
 from support import QUIET, SMALL_LATTICE, column, refusal, rows_of, run, tool
 
 SEEDS = 30
+ROUNDING = 1e-12
 CENTRAL = ["cuts.centrality=[0,10]"]
 
 
@@ -78,19 +79,19 @@ def test_the_default_runs_1s_keeps_the_error_of_its_scatter(monkeypatch):
     with_least = errors()
     monkeypatch.setattr("qtrajfw.observables.selection.least_variance_of_mean", lambda *_: 0)
     scatter = errors()
-    print("growth of the 1S errors:", (with_least[scatter > 0] / scatter[scatter > 0]).round(3))
-    assert (with_least <= 1.1 * scatter).all()
+    print("growth of the 1S errors:", (with_least / scatter)[scatter > ROUNDING].round(3))
+    assert (with_least <= 1.1 * scatter + ROUNDING).all()
 
 
-def test_a_bin_that_lacks_its_rare_paths_does_not_look_precise(small_run):
-    """Of the paths, 1 % survive. The truth is known: 0.002 + 0.01 (1 - 0.002)."""
+@pytest.mark.parametrize(("usual", "rare"), [(0.002, 1), (0.9999, 0.98)])
+def test_a_bin_that_lacks_its_rare_paths_does_not_look_precise(small_run, usual, rare):
     base, random, found = qtrajfw.load(small_run), np.random.default_rng(0), []
     for _ in range(400):
-        survival = np.where(random.random((2400, 1)) < 0.01, 1, 0.002) * np.ones(5)
+        survival = np.where(random.random((2400, 1)) < 0.01, rare, usual) * np.ones(5)
         record = replace(base, survival=survival, scramble=None)
         selection = Selection(record, np.eye(12)[1] + np.eye(12)[2], Cuts(pt=[0, 5]))
         value, error = selection.mean(np.eye(5)[1])
-        found.append(abs(value - 0.01198) / error)
+        found.append(abs(value - (0.99 * usual + 0.01 * rare)) / error)
     assert np.mean(np.greater(found, 3)) < 0.02 and np.median(found) > 0.3
 
 
