@@ -18,14 +18,14 @@ _MOST_STEPS = 1000
 
 
 class Examples:
-    """Paths that a bin might have had: those of its centrality points at any pT and y and, if we
-    drew them, those of the points beside. `weight` is what each would count in the bin."""
+    """Paths that a bin might have had: those of its centrality points at any pT and y, and
+    those of the points beside. `weight` is what each would count in the bin."""
 
     def __init__(self, record: Record, point_weights: Floats) -> None:
-        own = near = point_weights / record.sizes
-        if record.drawn:  # the next point outwards has more paths at the edge
-            reach = max(-(-_FEWEST_EXAMPLES // record.sizes.min()) - 1, 1)
-            near = np.array([own[max(p - reach, 0) : p + reach].max() for p in range(len(own))])
+        own = point_weights / record.sizes
+        # The next point outwards has more paths at the edge.
+        reach = max(-(-_FEWEST_EXAMPLES // record.sizes.min()) - 1, 1)
+        near = np.array([own[max(p - reach, 0) : p + reach].max() for p in range(len(own))])
         first = np.cumsum(record.sizes) - record.sizes
         counts = np.minimum(record.sizes, _PATHS_PER_POINT) * ((near > 0) & (record.sizes > 1))
         self.rows = np.concatenate(list(map(np.arange, first, first + counts)))
