@@ -25,6 +25,9 @@ class Damping(api.Propagator):
     log: str
     default_paths, batch_paths = 24_000, 4000
 
+    def input_files(self):
+        return {}
+
     def lattice_stepper(self, dynamics):
         raise NotImplementedError
 
