@@ -19,6 +19,7 @@ _FOR_TUNING = 400  # places at most, since the cost grows with their cube
 _OUTPUTS_FOR_TUNING = 12
 # In units of their ranges. The 1S has small ripples along these, which tuning takes for noise.
 _LONGEST_SCALES = {"T_f": 0.5, "tau_med": 1.5, "medium.T_scale": 3.0}
+_NOISE_LEVELS = np.geomspace(1e-6, 1, 21)  # variances, in the units of the kernel
 _NEIGHBOURS = 2  # the distance to this nearest node is the one within which misses count
 _PATTERNS = 3  # in which the misses of different data move together
 
@@ -52,15 +53,10 @@ class Process:
         rows = known.reshape(-1, len(names))
         targets = np.arcsinh(values / scale).reshape(len(rows), -1)
         mean = targets.mean(axis=0)
-        noisy = _tuned_kernel(names, rows, targets - mean)
-        inverse = np.linalg.inv(noisy(rows))
-        weights = inverse @ (targets - mean)
-        # Leaving out a block of points needs only that block of the inverse.
-        nodes, each = values.shape[:2]
-        blocks = np.einsum("ninj->nij", inverse.reshape(nodes, each, nodes, each))
-        misses = np.linalg.solve(blocks, weights.reshape(values.shape))
+        kernel = _tuned_kernel(names, rows, targets - mean)
+        weights, misses = _fit_with_own_noise(kernel(rows), (targets - mean).reshape(values.shape))
         errors = misses, (misses**2).mean(axis=1), _patterns(misses)
-        return cls(names, scale, centre, spread, noisy.k1, known, mean, weights, *errors)
+        return cls(names, scale, centre, spread, kernel, known, mean, weights, *errors)
 
     def only(self, count: int) -> Process:
         """For the first data alone."""
@@ -122,14 +118,15 @@ def _features(names: Sequence[str], places: Floats) -> Floats:
 
 
 def _tuned_kernel(names: Sequence[str], rows: Floats, targets: Floats) -> Any:
-    """One for all data. It is tuned on some of those in which the paths make least noise."""
+    """One for all data, without its noise. It is tuned on some of the least noisy."""
     from sklearn.exceptions import ConvergenceWarning
     from sklearn.gaussian_process import GaussianProcessRegressor
     from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
 
     longest = np.array([_LONGEST_SCALES.get(name, 30) for name in names])
     shape = RBF(np.minimum(longest, 0.7), [(0.03, one) for one in longest])
-    kernel = ConstantKernel(1, (0.01, 1000)) * shape + WhiteKernel(0.01, (1e-6, 1))
+    noise = WhiteKernel(0.01, (_NOISE_LEVELS[0], _NOISE_LEVELS[-1]))
+    kernel = ConstantKernel(1, (0.01, 1000)) * shape + noise
     some = np.random.default_rng(0).permutation(len(rows))[:_FOR_TUNING]
     steps = np.linalg.norm(np.diff(targets, axis=0), axis=0)
     smoothest = np.argsort(steps / (targets.std(axis=0) + 1e-30))[: -(-targets.shape[1] // 2)]
@@ -137,7 +134,26 @@ def _tuned_kernel(names: Sequence[str], rows: Floats, targets: Floats) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)  # the misses show what it is worth
         process = GaussianProcessRegressor(kernel, normalize_y=True)
-        return process.fit(rows[some], targets[some][:, chosen]).kernel_
+        return process.fit(rows[some], targets[some][:, chosen]).kernel_.k1
+
+
+def _fit_with_own_noise(covariance: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """Each datum gets the level of noise at which it misses least. One level for all would
+    smooth away the ripples of the 1S, whose paths make far less noise than those of the 2S."""
+    fits = [_fit(covariance + noise * np.eye(len(covariance)), targets) for noise in _NOISE_LEVELS]
+    weights, misses = map(np.array, zip(*fits, strict=True))
+    best = np.abs(misses).mean(axis=(1, 2)).argmin(axis=0)
+    return np.choose(best, weights), np.choose(best, misses)
+
+
+def _fit(covariance: Floats, targets: Floats) -> tuple[Floats, Floats]:
+    """The weights, and the misses of each node when it is left out."""
+    inverse = np.linalg.inv(covariance)
+    weights = inverse @ targets.reshape(len(inverse), -1)
+    # Leaving out a block of points needs only that block of the inverse.
+    nodes, each = targets.shape[:2]
+    blocks = np.einsum("ninj->nij", inverse.reshape(nodes, each, nodes, each))
+    return weights, np.linalg.solve(blocks, weights.reshape(targets.shape))
 
 
 def _patterns(misses: Floats) -> Floats:

@@ -129,6 +129,23 @@ def test_a_process_knows_its_error_at_new_places_and_where_it_is_large():
     assert needs[is_rough].mean() > 4 * abs(needs[new[:, 0] < -2].mean())
 
 
+def test_noisy_data_do_not_blur_a_precise_datum_beside_them():
+    def truth(places):
+        gamma, tau = np.moveaxis(places, -1, 0)
+        return 0.5 + 0.1 * np.sin(gamma) + 0.05 * np.cos(4 * tau)
+
+    random = np.random.default_rng(1)
+    places = np.stack(
+        np.broadcast_arrays(random.uniform(-4, 1, (30, 1)), random.random((30, 8))), -1
+    )
+    noise = np.array([1e-4, *[0.02] * 7])
+    noisy = truth(places)[..., None] + noise * random.normal(size=(30, 8, 8))
+    process = Process.through(["gamma", "tau_med"], places, noisy, 0.2)
+    new = np.column_stack([random.uniform(-3.5, 0.5, 500), random.random(500)])
+    misses = np.sqrt(((process(new).value - truth(new)[:, None]) ** 2).mean(axis=0))
+    assert misses[0] < noise[1] / 20 and (misses[1:] < noise[1:] / 2).all()
+
+
 def test_priors_are_read_in_each_form():
     text = """
     kappa: {low: 1, high: 1e1, log: true}
