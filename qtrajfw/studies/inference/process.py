@@ -39,6 +39,7 @@ class Process:
     kernel: Any
     known: Floats  # [node, place, feature]
     mean: Floats
+    noise: Floats  # [datum]: the variance that a place's paths make, in the units of the kernel
     weights: Floats
     misses: Floats
     sizes: Floats  # [node, datum]: the mean square of the misses
@@ -54,13 +55,14 @@ class Process:
         targets = np.arcsinh(values / scale).reshape(len(rows), -1)
         mean = targets.mean(axis=0)
         kernel = _tuned_kernel(names, rows, targets - mean)
-        weights, misses = _fit_with_own_noise(kernel(rows), (targets - mean).reshape(values.shape))
+        centred = (targets - mean).reshape(values.shape)
+        noise, weights, misses = _fit_with_own_noise(kernel(rows), centred)
         errors = misses, (misses**2).mean(axis=1), _patterns(misses)
-        return cls(names, scale, centre, spread, kernel, known, mean, weights, *errors)
+        return cls(names, scale, centre, spread, kernel, known, mean, noise, weights, *errors)
 
     def only(self, count: int) -> Process:
         """For the first data alone."""
-        by_datum = ("mean", "weights", "misses", "sizes")
+        by_datum = ("mean", "noise", "weights", "misses", "sizes")
         kept: dict[str, Any] = {
             name: np.ascontiguousarray(getattr(self, name)[..., :count]) for name in by_datum
         }
@@ -75,12 +77,14 @@ class Process:
         )
 
     def reducible_variance(self, places: Floats) -> Floats:
-        """The part of the error that more nodes would lower: what a node's places miss alike,
-        beyond the noise of their paths. Noise can make it negative."""
-        level, nearness = self._at(places)
-        noise = self.misses.var(axis=1, ddof=1) / self.misses.shape[1]
-        alike = self.misses.mean(axis=1) ** 2 - noise
-        return np.asarray((self.scale * np.cosh(level)) ** 2 * (nearness @ alike))
+        """The part of the error that more nodes would lower. A miss holds the predictive variance
+        of the process, and the noise of the place that was left out: this is the first's share."""
+        known, scaled = self.known.reshape(-1, len(self.names)), self._scaled(places)
+        eigenvalues, vectors = np.linalg.eigh(self.kernel(known))
+        overlaps = (self.kernel(scaled, known) @ vectors) ** 2
+        explained = overlaps @ (1 / (eigenvalues[:, None] + self.noise))
+        predictive = np.maximum(self.kernel.diag(scaled)[:, None] - explained, 0)  # by rounding
+        return np.asarray(self(places).error ** 2 * predictive / (predictive + self.noise))
 
     def positions(self, places: Floats) -> Floats:
         """In which distances say how much two nodes have in common."""
@@ -137,13 +141,13 @@ def _tuned_kernel(names: Sequence[str], rows: Floats, targets: Floats) -> Any:
         return process.fit(rows[some], targets[some][:, chosen]).kernel_.k1
 
 
-def _fit_with_own_noise(covariance: Floats, targets: Floats) -> tuple[Floats, Floats]:
+def _fit_with_own_noise(covariance: Floats, targets: Floats) -> tuple[Floats, Floats, Floats]:
     """Each datum gets the level of noise at which it misses least. One level for all would
     smooth away the ripples of the 1S, whose paths make far less noise than those of the 2S."""
     fits = [_fit(covariance + noise * np.eye(len(covariance)), targets) for noise in _NOISE_LEVELS]
     weights, misses = map(np.array, zip(*fits, strict=True))
     best = np.abs(misses).mean(axis=(1, 2)).argmin(axis=0)
-    return np.choose(best, weights), np.choose(best, misses)
+    return _NOISE_LEVELS[best], np.choose(best, weights), np.choose(best, misses)
 
 
 def _fit(covariance: Floats, targets: Floats) -> tuple[Floats, Floats]:

@@ -24,10 +24,10 @@ from qtrajfw.studies.inference.predictions import Predicted
 from qtrajfw.studies.inference.question import Question
 from qtrajfw.studies.inference.sampling import Sampler
 
-_GOOD_ENOUGH = 0.03  # of the data's errors: the rms over the data and the posterior
-_GOOD_ENOUGH_TO_REUSE = 0.1  # the same, once an inference has finished with these nodes
+_GOOD_ENOUGH = 0.05  # of each datum's error: the rms over the posterior
+_GOOD_ENOUGH_TO_REUSE = 0.2  # the same, once an inference has finished with these nodes
 _MOST_ROUNDS = 3
-_MORE_NODES: dict[Kind, int] = {"rough": 6, "no jumps": 10}
+_MORE_NODES: dict[Kind, int] = {"rough": 6, "no jumps": 20}
 _SCOUTING_DRAWS = 600
 _DIRECT_RUNS = 2
 _FEWEST_GAINS = 3  # nodes, to leave one out
@@ -104,9 +104,9 @@ class Survey:
         nodes, first = list[Node](), self._archive.plan.next_number()
         enough = _GOOD_ENOUGH_TO_REUSE if self._archive.plan.held_out() else _GOOD_ENOUGH
         for kind, process in reversed(emulator.parts.items()):  # the slow ones first
-            needs = (process.reducible_variance(draws) / self._likelihood.error**2).mean(axis=1)
-            if needs.mean() > enough**2:
-                weights = np.maximum(needs, 0) + needs.mean()
+            needs = process.reducible_variance(draws) / self._likelihood.error**2
+            if needs.mean(axis=0).max() > enough**2:
+                weights = needs.mean(axis=1) + needs.mean()
                 positions, count = process.positions(draws), _MORE_NODES[kind]
                 for centre in design.representatives(draws, positions, weights, count):
                     number = first + len(nodes)

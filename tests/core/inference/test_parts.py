@@ -105,6 +105,17 @@ def test_chains_that_disagree_are_said_not_to_have_converged():
     assert "evidences differ" in faults(0, 1.0) and "ran out" in faults(0, is_complete=False)
 
 
+def places_of_nodes(count, random):
+    """Each node has one gamma, and eight tau_med."""
+    columns = random.uniform(-4, 1, (count, 1)), random.random((count, 8))
+    return np.stack(np.broadcast_arrays(*columns), -1)
+
+
+def smooth(places):
+    gamma, tau = np.moveaxis(places, -1, 0)
+    return 0.5 + 0.1 * np.sin(gamma) + 0.05 * np.cos(4 * tau)
+
+
 def test_a_process_knows_its_error_at_new_places_and_where_it_is_large():
     def truth(places):
         gamma, tau = np.moveaxis(places, -1, 0)
@@ -115,9 +126,7 @@ def test_a_process_knows_its_error_at_new_places_and_where_it_is_large():
         )
 
     random = np.random.default_rng(1)
-    places = np.stack(
-        np.broadcast_arrays(random.uniform(-4, 1, (30, 1)), random.random((30, 8))), -1
-    )
+    places = places_of_nodes(30, random)
     noisy = truth(places) + 0.002 * random.normal(size=(30, 8, 2))
     process = Process.through(["gamma", "tau_med"], places, noisy, 0.2)
     new = np.column_stack([random.uniform(-4, 1, 2000), random.random(2000)])
@@ -126,24 +135,29 @@ def test_a_process_knows_its_error_at_new_places_and_where_it_is_large():
     assert 0.4 < pulls[is_rough].std() < 1.5 and pulls[new[:, 0] < -1].std() < 1
     assert forecast.error[is_rough].mean() > 2 * forecast.error[new[:, 0] < -2].mean()
     needs = process.reducible_variance(new)
-    assert needs[is_rough].mean() > 4 * abs(needs[new[:, 0] < -2].mean())
+    assert needs[is_rough].mean() > 4 * needs[new[:, 0] < -2].mean()
 
 
 def test_noisy_data_do_not_blur_a_precise_datum_beside_them():
-    def truth(places):
-        gamma, tau = np.moveaxis(places, -1, 0)
-        return 0.5 + 0.1 * np.sin(gamma) + 0.05 * np.cos(4 * tau)
-
     random = np.random.default_rng(1)
-    places = np.stack(
-        np.broadcast_arrays(random.uniform(-4, 1, (30, 1)), random.random((30, 8))), -1
-    )
+    places = places_of_nodes(30, random)
     noise = np.array([1e-4, *[0.02] * 7])
-    noisy = truth(places)[..., None] + noise * random.normal(size=(30, 8, 8))
+    noisy = smooth(places)[..., None] + noise * random.normal(size=(30, 8, 8))
     process = Process.through(["gamma", "tau_med"], places, noisy, 0.2)
     new = np.column_stack([random.uniform(-3.5, 0.5, 500), random.random(500)])
-    misses = np.sqrt(((process(new).value - truth(new)[:, None]) ** 2).mean(axis=0))
+    misses = np.sqrt(((process(new).value - smooth(new)[:, None]) ** 2).mean(axis=0))
     assert misses[0] < noise[1] / 20 and (misses[1:] < noise[1:] / 2).all()
+
+
+@pytest.mark.parametrize("count", [15, 60])
+def test_the_noise_that_more_nodes_would_average_out_is_known(count):
+    random = np.random.default_rng(1)
+    places = places_of_nodes(count, random)
+    noisy = smooth(places)[..., None] + 0.02 * random.normal(size=(count, 8, 12))
+    process = Process.through(["gamma", "tau_med"], places, noisy, 0.2)
+    new = np.column_stack([random.uniform(-3.5, 0.5, 500), random.random(500)])
+    missed = np.sqrt(((process(new).value - smooth(new)[:, None]) ** 2).mean())
+    assert np.sqrt(process.reducible_variance(new).mean()) == pytest.approx(missed, rel=0.3)
 
 
 def test_priors_are_read_in_each_form():
