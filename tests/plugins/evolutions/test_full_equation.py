@@ -69,7 +69,7 @@ def test_jumps_find_the_2p_that_forms_just_before_the_exit():
     [
         f"{SMALL} evolution.trajectories=200",
         "medium=bjorken evolution.trajectories=100",
-        "paths=360 evolution.trajectories=1",
+        "paths=1536 evolution.trajectories=1",  # with fewer, thin bins' least error takes over
     ],
 )
 def test_the_scatter_over_30_seeds_matches_the_errors(case):
