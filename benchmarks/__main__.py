@@ -10,6 +10,7 @@ from benchmarks import (
     evolutions,
     files,
     gpu,
+    kernel_counts,
     main_job,
     propagators,
     reduced_model,
@@ -32,6 +33,7 @@ BENCHMARKS = {
     "clusters": clusters.run,
     "files": files.run,
     "gpu": gpu.run,
+    "kernel": kernel_counts.run,
 }
 
 

@@ -1,65 +1,62 @@
-"""What can be counted of `propagator=cupy order=nlo kappa=upper` with no device.
+"""`propagator=cupy` on a real device, beside `cpu` and `spectral` on the same machine."""
 
-The run is real up to the kernel, which the tests' shim stands in for. That needs g++.
-"""
-
-import sys
 from pathlib import Path
 
 import numpy as np
-import pytest
+from threadpoolctl import threadpool_limits
 
 import qtrajfw
-from tests.cuda_compiler import ARCHITECTURES, compiled
-from tests.cupy_shim import FakeCupy, Launch
+from benchmarks.measure import command, median
+from benchmarks.propagators import count_steps, seconds_of, solver_for
+from qtrajfw import api
 
-_COMMAND = ("propagator=cupy", "order=nlo", "kappa=upper")
-_WIDE = 200  # blocks
-_WAVE_BYTES = 2048 * 16
-_MOST_COMPUTED = 3  # waves: the check in the medium, and the vacuum before it
-_PEAKS = {"H100 SXM": 34e12, "A100": 9.7e12, "V100": 7e12, "RTX 4090": 1.3e12, "T4": 0.25e12}
+_SETTINGS = ("order=nlo", "kappa=upper", "tracking=none", "figures=false")
+_RUNS = ("paths=4800", "evolution=full paths=4800", "evolution=jumps paths=120")
+_REPEATS = {"cupy": 3, "cpu": 1, "spectral": 3}
+_SIZES = [(2048, paths) for paths in (1, 12, 120, 1200)]
+_SIZES += [(512, 1200), (4096, 1200), (8192, 1), (8192, 1200), (8192, 12_000)]
+_MOST_CPU_PATHS = 24  # more cost the same each
 
 
 def run(folder: Path) -> None:
-    launches = _launches(folder)
-    blocks = np.array([one.blocks for one in launches])
-    steps = np.array([one.steps.sum() for one in launches])
-    longest = max(one.steps.max() for one in launches)
-    print(f"counted for {' '.join(_COMMAND)}; nothing ran on a GPU")
-    print(f"launches: {len(launches)}, with {steps.sum():,} steps of a wave in all")
-    print(f"the most in one launch: {steps.max():,} steps, and {longest} of one wave")
-    print(
-        f"blocks: {launches[0].threads} threads each; {np.average(blocks, weights=steps):.0f} a "
-        f"launch in the mean over steps, and at most {blocks.max()}"
-    )
-    for architecture in ARCHITECTURES:
-        needs = compiled(launches[0].source, architecture)
-        print(
-            f"sm_{architecture}: {needs.registers} registers a thread, {needs.spilled} bytes "
-            f"spilled, {needs.shared} bytes of shared memory a block"
-        )
-    print(
-        f"global bytes for each wave and step: {2 * _WAVE_BYTES * blocks.sum() / steps.sum():.0f} "
-        f"for the wave, and {launches[0].band_bytes} read from the operators, which all waves share"
-    )
-    flops = _flops_per_step(launches)
-    print(f"flops for each wave and step: {flops:,.0f}, counted in the shim")
-    bounds = (f"{name} {flops * steps.sum() / peak:.3g}" for name, peak in _PEAKS.items())
-    print(f"a bound on the kernel's seconds, at the peak in double precision: {', '.join(bounds)}")
-    share = steps[blocks >= _WIDE].sum() / steps.sum()
-    print(f"share of steps in launches of {_WIDE} blocks or more: {share:.3f}")
+    if substitute := api.create("propagator", "cupy").substitute():
+        print(f"not run, as {substitute.reason}")
+        return
+    import cupy
+
+    print(f"{cupy.cuda.runtime.getDeviceProperties(0)['name'].decode()}, CuPy {cupy.__version__}")
+    with threadpool_limits(1):
+        for points, paths in _SIZES:
+            ours = _nanoseconds("cupy", points, paths)
+            theirs = _nanoseconds("cpu", points, min(paths, _MOST_CPU_PATHS))
+            print(
+                f"{points} points, {paths} paths, ns for a step of one wave: cupy {ours:,.1f}, "
+                f"cpu on one core {theirs:,.0f}",
+                flush=True,
+            )
+    for index, words in enumerate(_RUNS):
+        _compare(folder / str(index), words)
 
 
-def _launches(folder: Path) -> list[Launch]:
-    """Wide launches only count their steps, so the run's results mean nothing."""
-    cupy = FakeCupy(free_bytes=8e9, counts_flops=True, most_computed=_MOST_COMPUTED)
-    quietly = ("tracking=none", "figures=false", "propagator.require_gpu=true")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(sys.modules, "cupy", cupy)
-        qtrajfw.run([*_COMMAND, *quietly, f"hydra.run.dir={folder / 'no_result'}"])
-    return cupy.launches
+def _nanoseconds(name: str, points: int, paths: int) -> float:
+    """On paths that cool for 4 fm, or for 0.2 fm where a step is slow."""
+    end = 4.6 if points <= 4096 else 0.8
+    exposure = api.Exposure(api.Histories.of(*[([0.6, end], [0.45, 0.2])] * paths), 0.19, 0.6)
+    solve = solver_for(name, exposure, points, paths)
+    return 1e9 * seconds_of(solve, exposure, repeats=2) / count_steps(exposure)
 
 
-def _flops_per_step(launches: list[Launch]) -> float:
-    computed = [one for one in launches if one.flops]
-    return float(sum(one.flops for one in computed) / sum(one.steps.sum() for one in computed))
+def _compare(folder: Path, words: str) -> None:
+    """Whole commands. The first of several repeats also fills the caches."""
+    seconds, survival = {}, {}
+    for name, repeats in _REPEATS.items():
+        own = (*_SETTINGS, *words.split(), f"propagator={name}", "hydra.run.dir=out")
+        places = [folder / f"{name}{repeat}" for repeat in range(repeats)]
+        seconds[name] = median([command(place, *own) for place in places]).seconds
+        result = qtrajfw.load(places[0] / "out")
+        if result.provenance["propagator"] != name:
+            raise SystemExit(f"{name} did not run: see {places[0] / 'log.txt'}")
+        survival[name] = result.survival
+    times = ", ".join(f"{name} {value:.1f} s" for name, value in seconds.items())
+    difference = np.abs(survival["cupy"] - survival["cpu"]).max()
+    print(f"{words}: {times}; cupy differs from cpu by {difference:.1e} at most", flush=True)

@@ -1,4 +1,4 @@
-"""Each propagator on real paths through the bundled medium."""
+"""Each propagator for the processor, on real paths through the bundled medium."""
 
 import time
 from collections.abc import Callable
@@ -11,8 +11,8 @@ from benchmarks.measure import verdict, yardstick
 from qtrajfw import api
 
 _QTRAJ_YARDSTICKS_PER_STEP = 22
-_PATHS_PER_POINT = {"scipy": 1, "cpu": 20, "cupy": 800, "spectral": 1000}
-_FLOPS = dict.fromkeys(("cpu", "scipy", "cupy"), 70)  # a point and step at NLO, as cpu does it
+_PATHS_PER_POINT = {"scipy": 1, "cpu": 20, "spectral": 1000}
+_FLOPS = dict.fromkeys(("cpu", "scipy"), 70)  # a point and step at NLO, as cpu does it
 Solver = Callable[[api.Exposure], api.Floats]
 
 
@@ -24,17 +24,14 @@ def run(folder: Path) -> None:
     print(f"peak of one core: {peak / 1e9:.0f} Gflop/s in double precision")
     with threadpool_limits(1):
         few = _paths(ensemble, 1)
-        reference = _solver("scipy", few)(few)
+        reference = solver_for("scipy", few)(few)
         for name, count in _PATHS_PER_POINT.items():
-            if substitute := api.create("propagator", name).substitute():
-                print(f"{name}: not run, as {substitute.reason}")
-                continue
             exposure = _paths(ensemble, count)
-            solve = _solver(name, _paths(ensemble, min(count, 24)), paths=len(exposure))
+            solve = solver_for(name, _paths(ensemble, min(count, 24)), paths=len(exposure))
             error = np.abs(solve(few) - reference).max()
-            seconds = _seconds(solve, exposure, repeats=1 if name == "scipy" else 3)
+            seconds = seconds_of(solve, exposure, repeats=1 if name == "scipy" else 3)
             per_path, per_step = (
-                seconds / n / yardstick() for n in (len(exposure), _steps(exposure))
+                seconds / n / yardstick() for n in (len(exposure), count_steps(exposure))
             )
             print(
                 f"{name}: {per_path:.4g} yardsticks a path, {per_step:.3g} a step "
@@ -42,7 +39,7 @@ def run(folder: Path) -> None:
                 f"largest difference from scipy {error:.1e}"
                 + (f" {verdict(per_step, 0.06)}" if name == "cpu" else "")
             )
-            flops = 2048 * _steps(exposure) * _FLOPS[name] if name in _FLOPS else None
+            flops = 2048 * count_steps(exposure) * _FLOPS[name] if name in _FLOPS else None
             flops = _spectral_flops(exposure) if name == "spectral" else flops
             if flops:
                 print(
@@ -59,7 +56,7 @@ def _paths(ensemble: api.Ensemble, per_point: int, first: int = 0) -> api.Exposu
     return api.Exposure(api.Histories.join(drawn), 0.19, 0.6)
 
 
-def _solver(name: str, pilot: api.Exposure, points: int = 2048, paths: int = 1) -> Solver:
+def solver_for(name: str, pilot: api.Exposure, points: int = 2048, paths: int = 1) -> Solver:
     pair = api.Pair(lattice=api.Lattice(points))
     dynamics = api.Dynamics(pair, api.create("order", "nlo"), api.create("kappa", "central"), -2.6)
     problem = api.Problem(dynamics, api.create("initial", "gaussian").starts(pair), pilot, paths)
@@ -68,7 +65,7 @@ def _solver(name: str, pilot: api.Exposure, points: int = 2048, paths: int = 1) 
     return solve
 
 
-def _steps(exposure: api.Exposure) -> float:
+def count_steps(exposure: api.Exposure) -> float:
     """Of 0.001/GeV, for both waves. The vacuum before tau_med is shared, and is not counted."""
     return float(2 * np.maximum(exposure.last - exposure.onset, 0).sum() / 0.001)
 
@@ -83,7 +80,7 @@ def _spectral_flops(exposure: api.Exposure) -> float:
     return float(sum(len(move.rows) for move in plan) * waves * models * powers * 2 * size**2)
 
 
-def _seconds(solve: Solver, exposure: api.Exposure, repeats: int = 1) -> float:
+def seconds_of(solve: Solver, exposure: api.Exposure, repeats: int = 1) -> float:
     def once() -> float:
         began = time.perf_counter()
         solve(exposure)
@@ -94,9 +91,10 @@ def _seconds(solve: Solver, exposure: api.Exposure, repeats: int = 1) -> float:
 
 def _scaling_in_paths(ensemble: api.Ensemble) -> None:
     for name, counts in (("cpu", (1, 4, 16)), ("spectral", (10, 100, 1000))):
-        solve = _solver(name, _paths(ensemble, 24), paths=80_000)
+        solve = solver_for(name, _paths(ensemble, 24), paths=80_000)
         costs = {
-            12 * n: _seconds(solve, _paths(ensemble, n), 2) / (12 * n) / yardstick() for n in counts
+            12 * n: seconds_of(solve, _paths(ensemble, n), 2) / (12 * n) / yardstick()
+            for n in counts
         }
         print(f"{name}, yardsticks a path by paths in a batch: " + _listed(costs))
 
@@ -107,8 +105,8 @@ def _scaling_in_points(ensemble: api.Ensemble) -> None:
     for name, exposure in (("scipy", short), ("cpu", some), ("spectral", many)):
         costs = {
             points: 1e9
-            * _seconds(_solver(name, pilot, points, 80_000), exposure)
-            / _steps(exposure)
+            * seconds_of(solver_for(name, pilot, points, 80_000), exposure)
+            / count_steps(exposure)
             / points
             for points in (512, 1024, 2048, 4096, 8192)
         }
@@ -117,7 +115,7 @@ def _scaling_in_points(ensemble: api.Ensemble) -> None:
 
 def _scaling_in_cores(ensemble: api.Ensemble) -> None:
     for name, per_point, batches in (("scipy", 0, 2), ("cpu", 7, 6), ("spectral", 280, 24)):
-        solve = _solver(name, _paths(ensemble, 24), paths=80_000)
+        solve = solver_for(name, _paths(ensemble, 24), paths=80_000)
         one = api.Exposure(ensemble.draw(6, 0, 2)[1], 0.19, 0.6)
         tasks = [_paths(ensemble, per_point) if per_point else one] * batches
         seconds = {}

@@ -4,7 +4,6 @@ import os
 import pickle
 import re
 import sys
-import time
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -42,10 +41,6 @@ def edit(source, device):
     return source.replace("* pivot;", ";") if device == {broken} else source
 sys.modules[__name__] = Logging(devices=3, edit=edit)
 """
-
-
-def has_gpu():
-    return api.create("propagator", "cupy").substitute() is None
 
 
 @pytest.mark.parametrize(
@@ -116,8 +111,7 @@ def test_a_checkpoint_has_a_file_for_each_point_and_resumes_from_any(shim, monke
     np.testing.assert_allclose(resumed.survival, run(*words).survival, atol=1e-11, rtol=0)
 
 
-def test_a_timeline_with_jumps_through_the_shim(shim):
-    shim()
+def test_a_timeline_with_jumps(any_device):
     words = (
         "medium=static medium.duration=0.2 evolution=jumps evolution.trajectories=8",
         *SMALL_LATTICE,
@@ -128,8 +122,8 @@ def test_a_timeline_with_jumps_through_the_shim(shim):
     )
     assert ours.provenance["propagator"] == "cupy"
     np.testing.assert_allclose(ours.timeline.value, theirs.timeline.value, atol=1e-9)
-    with pytest.raises(api.InputError, match="GPUs are 0 to 0"):
-        run("propagator=cupy propagator.device=1")
+    with pytest.raises(api.InputError, match="GPUs are 0 to "):
+        run("propagator=cupy propagator.device=1023")
 
 
 def no_headers(source, device):
@@ -181,8 +175,7 @@ def test_no_other_device_gets_a_context_and_the_users_own_stays_current(shim):
     assert cupy.current == 1 and {launch.device for launch in cupy.launches} == {2}
 
 
-def test_histories_in_single_precision_reach_the_kernel_as_doubles(shim):
-    shim()
+def test_histories_in_single_precision_reach_the_kernel_as_doubles(any_device):
     tau, T = np.float32([[0.6, 0.7], [0.4, 0.3]])
     exposure = api.Exposure(api.Histories(tau, T, np.int32([2])), 0.19, 0.6)
     ours, theirs = (
@@ -263,14 +256,13 @@ class TestConformance(testing.PropagatorSuite):
     option = api.create("propagator", "cupy")
 
     @pytest.fixture(autouse=True)
-    def _through_the_shim(self, shim):
-        shim()
+    def _on_any_device(self, any_device):
+        pass
 
 
 @pytest.mark.slow
 def test_with_no_gpu_it_says_so_everywhere():
-    if has_gpu():
-        pytest.skip("this machine has a GPU")
+    hidden = os.environ | {"CUDA_VISIBLE_DEVICES": ""}
     done = cli(
         "propagator=cupy",
         "order=nlo",
@@ -278,16 +270,15 @@ def test_with_no_gpu_it_says_so_everywhere():
         "paths=24",
         "figures=false",
         "hydra.run.dir=out",
+        env=hidden,
     )
     assert (
         "CANNOT RUN HERE: no GPU was found" in done.stderr and "spectral, NOT cupy" in done.stdout
     )
     assert qtrajfw.load("out").provenance["propagator"] == "spectral"
     assert next(iter(tracked_runs()[1].values())).data.tags["propagator"] == "spectral"
-    assert (
-        "require_gpu"
-        in cli("propagator=cupy", "propagator.require_gpu=true", *QUIET, expect=2).stderr
-    )
+    refused = cli("propagator=cupy", "propagator.require_gpu=true", *QUIET, env=hidden, expect=2)
+    assert "require_gpu" in refused.stderr
 
 
 @pytest.mark.parametrize(("driver", "advice"), [(0, "no GPU was found"), (12040, "12.4.*cuda12")])
@@ -334,18 +325,35 @@ def test_with_no_cupy_it_names_the_extra(monkeypatch):
 
 @pytest.mark.gpu
 @pytest.mark.parametrize("order", ["lo", "nlo", "ksu"])
-def test_on_a_real_device(order):
-    if not has_gpu():
-        pytest.skip("no GPU: nothing was verified")
+def test_on_a_real_device(gpu, order):
     for points, count in ((255, 300), (2048, 30), (4097, 30), (5000, 70)):
         assert_agrees_with_scipy("cupy", order, points, count)
     _, histories = api.create("medium", "ahydro").ensemble(api.Conditions()).draw(6, 0, 1200)
-    exposure, began = api.Exposure(histories, 0.19, 0.6), time.perf_counter()
-    survival = survival_of("cupy", dynamics_of(order), exposure)
-    steps = 2 * np.maximum(exposure.last - exposure.onset, 0).sum() / 0.001
-    print(
-        f"\n{order}: {1e6 * (time.perf_counter() - began) / steps:.3g} microseconds a "
-        "step of one wave"
-    )
+    exposure, dynamics = api.Exposure(histories, 0.19, 0.6), dynamics_of(order)
+    survival, again = (survival_of("cupy", dynamics, exposure) for _ in range(2))
+    np.testing.assert_array_equal(survival, again)  # a race would move the last bits
     few = api.Exposure(histories[:4], 0.19, 0.6)
-    np.testing.assert_allclose(survival[:4], survival_of("cpu", dynamics_of(order), few), atol=1e-9)
+    np.testing.assert_allclose(survival[:4], survival_of("cpu", dynamics, few), atol=1e-9)
+
+
+@pytest.mark.gpu
+@pytest.mark.parametrize(
+    "words",
+    ["paths=36 evolution=jumps evolution.trajectories=2", "paths=3600 executor.workers=3"],
+    ids=["jumps", "workers that share the device"],
+)
+def test_whole_runs_on_a_real_device(gpu, words):
+    ours, theirs = (run(words, *BRIEF, f"propagator={name}") for name in ("cupy", "cpu"))
+    assert ours.provenance["propagator"] == "cupy"
+    np.testing.assert_allclose(ours.survival, theirs.survival, atol=1e-9, rtol=0)
+
+
+@pytest.mark.gpu
+def test_a_real_device_that_runs_out_of_memory_takes_fewer_waves(gpu):
+    pool = gpu.get_default_memory_pool()
+    pool.free_all_blocks()
+    pool.set_limit(size=pool.total_bytes() + 16 * 2048 * 24)
+    try:
+        assert_agrees_with_scipy("cupy", "nlo", 2048, count=60)
+    finally:
+        pool.set_limit(size=0)

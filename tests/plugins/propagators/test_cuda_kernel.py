@@ -72,19 +72,16 @@ def test_a_block_agrees_with_scipy_in_any_order_of_its_threads(shim, order, poin
     [(8, 10, 0.002), (33, 10, 0.002), (513, 10, 0.002), (2048, 40, 0.001), (2048, 3, 0.02)],
     ids=["one row", "idle threads", "two warps", "the paper's", "links from wall to wall"],
 )
-def test_on_other_lattices(shim, points, length, dt):
-    shim()
+def test_on_other_lattices(any_device, points, length, dt):
     assert_agrees_with_scipy("cupy", "nlo", points, 12, length, dt)
 
 
 @pytest.mark.parametrize("points", [100, LARGEST_ON_CHIP + 1])
-def test_an_order_with_many_terms(shim, points):
-    shim()
+def test_an_order_with_many_terms(any_device, points):
     assert_agrees_with_scipy("cupy", ManyTerms(), points, count=8, dt=0.01)
 
 
-def test_the_rows_past_the_lattice_do_not_overflow(shim):
-    shim()
+def test_the_rows_past_the_lattice_do_not_overflow(any_device):
     assert_agrees_with_scipy("cupy", OneMatrix(), 4097, count=8, dt=0.01)
 
 
