@@ -19,6 +19,7 @@ mass: 4.73         # [GeV] of the quark
 alpha_s: 0.467989  # the strong coupling at 1 / a0
 seed: 0            # of the paths and the jumps
 paths: null        # over all centrality points; null follows the propagator and the evolution
+spectrum: paper    # the weight of a path's pT and y: paper, pp, or a table's file; a collision may set pp
 
 lattice:
   points: 2048     # of the radial lattice
@@ -27,16 +28,17 @@ lattice:
 
 sampling:
   mass: 10.0       # [GeV] in dN/dpT ~ pT / (pT^2 + mass^2)^2, and in the speed pT / mT
-  y_max: 0.0       # the rapidity is uniform from -y_max to y_max
+  y_min: null      # the lowest rapidity; null: -y_max
+  y_max: 0.0       # the rapidity is uniform from y_min to y_max
   method: sobol    # edge: weighted paths, more of them far out; random: independent paths
 
 bins:
   pt: [0, 2, 4, 6, 9, 12, 16, 20, 25, 30]  # [GeV] edges in pT
-  y: null                                  # edges in abs(y); null: six bins up to sampling.y_max
+  y: null                                  # edges in abs(y), or in y if the nuclei differ; null: six bins
   centrality: [0, 10, 30, 50, 90]          # [%] edges in centrality
 cuts:
   pt: null         # [GeV] the range [low, high] of pT, for all observables
-  y: null          # the same for abs(y)
+  y: null          # the same for abs(y), or for y if the nuclei differ
   centrality: null # [%] the same, for the observables that sum over centrality
 weighting: ncoll   # of the centrality classes: ncoll, or exponential as QTraj's authors do
 

@@ -18,13 +18,17 @@ from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.tables import TextTable, read_table
 from qtrajfw.files.text import decode, parse_number, read_text
 from qtrajfw.geometry.centrality import Point, centrality_points
-from qtrajfw.geometry.glauber import Collision, Glauber
+from qtrajfw.geometry.collision import Collision
+from qtrajfw.geometry.glauber import Glauber
+from qtrajfw.geometry.nucleus import Nucleus
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
+from qtrajfw.geometry.systems import MASS_NUMBERS, parse_system
 from qtrajfw.hooks import hookimpl
 from qtrajfw.hydro import hydro_files, read_hydro
 from qtrajfw.identity.component import Component
 from qtrajfw.identity.digests import array_digest
+from qtrajfw.interfaces.cold_matter import ColdFactors, ColdMatter, Passage, Production
 from qtrajfw.interfaces.evolution import (
     TIMELINE_QUANTITIES,
     Evolution,
@@ -54,6 +58,7 @@ from qtrajfw.physics.pace import Pace, Plan
 from qtrajfw.physics.pair import STATE_ELLS, STATES, Color, Pair, Sector
 from qtrajfw.physics.polynomials import chebyshev_nodes
 from qtrajfw.physics.potential import FunctionOrder, PotentialOrder
+from qtrajfw.physics.spectrum import UPSILON_MASS, pp_spectrum
 from qtrajfw.physics.step_table import StepTable
 from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
@@ -63,6 +68,7 @@ __all__ = [
     "C_F",
     "HBARC",
     "HOTTEST",
+    "MASS_NUMBERS",
     "N_C",
     "OBSERVED_STATES",
     "QTRAJ_T_OFFSET",
@@ -71,11 +77,14 @@ __all__ = [
     "TABLE_FORMAT",
     "TEMPERATURE",
     "TIMELINE_QUANTITIES",
+    "UPSILON_MASS",
     "WORKER_VARIABLE",
     "Bath",
     "Bools",
     "Cache",
     "Channel",
+    "ColdFactors",
+    "ColdMatter",
     "Collision",
     "Color",
     "Column",
@@ -107,15 +116,18 @@ __all__ = [
     "LatticeStepper",
     "Medium",
     "Metric",
+    "Nucleus",
     "Operator",
     "Order",
     "Pace",
     "Pair",
+    "Passage",
     "Paths",
     "Plan",
     "Point",
     "PotentialOrder",
     "Problem",
+    "Production",
     "Propagator",
     "ReadOptions",
     "Reader",
@@ -149,6 +161,8 @@ __all__ = [
     "open_hdf5",
     "open_unzipped",
     "parse_number",
+    "parse_system",
+    "pp_spectrum",
     "read_dataset",
     "read_hydro",
     "read_table",

@@ -9,6 +9,7 @@ from typing import Literal, NamedTuple
 
 import pluggy
 
+from qtrajfw.interfaces.cold_matter import ColdMatter
 from qtrajfw.interfaces.evolution import Evolution
 from qtrajfw.interfaces.executor import Executor
 from qtrajfw.interfaces.feeddown import FeedDown
@@ -43,6 +44,7 @@ KINDS = {
     "medium": Kind("qtrajfw_media", Medium, "evolution", "ahydro"),
     "initial": Kind("qtrajfw_initial_conditions", InitialCondition, "evolution", "gaussian"),
     "feeddown": Kind("qtrajfw_feeddowns", FeedDown, "analysis", "pdg"),
+    "cnm": Kind("qtrajfw_cold_matter", ColdMatter, "analysis", "none", "none"),
     "evolution": Kind("qtrajfw_evolutions", Evolution, "evolution", "heff"),
     "executor": Kind("qtrajfw_executors", Executor, "service", "local"),
     "tracking": Kind("qtrajfw_trackers", Tracker, "service", "mlflow"),

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from qtrajfw.config.presentation import analysis_of
+from qtrajfw.config.presentation import analysis_of, title_of
 from qtrajfw.errors import EXPECTED_ERRORS, InputError, RunWarning, describe, say
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.pipeline.run import Run
@@ -110,7 +110,7 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def print_sweep(summary: Summary) -> None:
-    table = [[*summary.varied, *(f"R_AA({state})" for state in UPSILONS), "chi2"]]
+    table = [[*summary.varied, *(f"{summary.ratio_name}({state})" for state in UPSILONS), "chi2"]]
     for job, row in zip(summary.jobs, summary.overview, strict=True):
         cells = [
             with_error(row[key], row[f"{key}_error"]) if key in row else "failed" * bool(job.error)
@@ -139,7 +139,7 @@ def print_summary(record: Record, directory: Path) -> None:
     if record.no_jumps is not None and not record.has_geometry:
         print_table(regeneration_rows(record, cuts))
         print()
-    print_table(summary_rows(record, cuts))
+    print_table(summary_rows(record, cuts, title_of(record.config).collision.ratio_name))
     ran, asked = (record.provenance.get(key) for key in ("propagator", "propagator_requested"))
     note = "" if ran == asked else f", NOT {asked}: {record.provenance['propagator_note']}"
     print(f"\nPaths: {len(record.survival)}. Propagator: {ran}{note}.\nFiles: {directory}")

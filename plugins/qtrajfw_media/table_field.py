@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qtrajfw.api import Conditions, Field, Floats, InputError, Ints, Table
+from qtrajfw.api import Conditions, Field, Floats, InputError, Ints, Table, warn_of_file
 
 _LONGEST_INTERVAL = 0.11  # fm: a path crosses a fraction of a cell between two samples
 
@@ -22,20 +22,28 @@ class TableField(Field):
         self._unit = table.unit
         floor = table.unit * min(float(frame.min()) for frame in table.T)
         # Keep only the rapidities that paths reach.
-        reach = conditions.sampling.y_max
-        low = max(np.searchsorted(table.eta, -reach, side="right") - 1, 0)
-        slab = slice(low, np.searchsorted(table.eta, reach) + 1)
+        low, high = conditions.sampling.y_range
+        first = max(np.searchsorted(table.eta, low, side="right") - 1, 0)
+        slab = slice(first, np.searchsorted(table.eta, high) + 1)
         self._axes = (table.tau, table.x, table.y, table.eta[slab])
         self.is_boost_invariant = len(table.eta) == 1
         self._T = np.ascontiguousarray(table.T[..., slab])
         rim = [self._T[-1], self._T[:, 0], self._T[:, -1], self._T[:, :, 0], self._T[:, :, -1]]
-        covers_rapidities = self.is_boost_invariant or reach <= min(-table.eta[0], table.eta[-1])
+        covers_rapidities = self.is_boost_invariant or table.eta[0] <= low <= high <= table.eta[-1]
+        self._eta_ends = table.eta[[0, -1]]
         hottest = table.unit * max(side.max() for side in rim)
         self._has_hot_rim = bool(hottest > self._T_f) or not covers_rapidities
         if self._T_f <= floor:
             raise InputError(
                 f"T_f={self._T_f:g} is not above the floor of {source}, {floor:.4g} GeV: "
                 "raise T_f, or use a table that reaches lower and further out"
+            )
+        if not covers_rapidities:
+            warn_of_file(
+                source,
+                f"its eta goes from {table.eta[0]:g} to {table.eta[-1]:g}, and the paths' rapidity "
+                f"from {low:g} to {high:g}. A path beyond it takes the T at its end, and is "
+                "refused if that is above T_f: check sampling.y_min and sampling.y_max",
             )
 
     def times(self) -> Floats:
@@ -66,16 +74,20 @@ class TableField(Field):
 
     def _refuse_hot_exits(self, place: tuple[Floats, ...], T: Floats) -> None:
         acts = (T > self._T_f) & (place[0] >= self._tau_med)
-        for name, values, axis in zip(("tau", "x", "y", "eta"), place, self._axes, strict=True):
+        axes = (*self._axes[:3], self._eta_ends)
+        for name, values, axis in zip(("tau", "x", "y", "eta"), place, axes, strict=True):
             beyond = (
                 values >= axis[-1] if name == "tau" else (values < axis[0]) | (values > axis[-1])
             )
             if (leaves := acts & beyond).any():
+                remedy = "a higher T_f"
+                if name == "eta":
+                    remedy = "a lower sampling.y_max, or a higher sampling.y_min"
                 raise InputError(
                     f"a path leaves {self.source_file} at the end of its {name} axis "
                     f"({axis[0]:g} to {axis[-1]:g}) while still hot, at T = {T[leaves].max():.3f} "
                     "GeV > T_f: the table is too small or cut short. Use a larger table, or "
-                    + ("a lower sampling.y_max" if name == "eta" else "a higher T_f")
+                    + remedy
                 )
 
 

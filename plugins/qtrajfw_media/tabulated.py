@@ -19,8 +19,16 @@ from qtrajfw.api import (
 from qtrajfw_media.table_field import TableField
 
 _BUNDLED_TABLES = Path(__file__).with_name("tables")
-_BUNDLED = {"PbPb 5.02 TeV": "pbpb5020", "PbPb 2.76 TeV": "pbpb2760", "AuAu 0.2 TeV": "auau200"}
+_BUNDLED = {
+    "PbPb 5.02 TeV": "pbpb5020",
+    "PbPb 2.76 TeV": "pbpb2760",
+    "AuAu 0.2 TeV": "auau200",
+    "pPb 5.02 TeV": "ppb5020",
+    "pPb 8.16 TeV": "ppb8160",
+    "OO 5.36 TeV": "oo5360",
+}
 _BUNDLED_CLASSES = (0, 5, *range(10, 101, 10))  # %
+_OTHER_CLASSES = dict.fromkeys(("ppb5020", "ppb8160"), range(0, 101, 20)) | {"oo5360": None}
 _BUNDLED_LOWEST_T_F = 0.15  # GeV: the tables end when T is below 0.145 everywhere
 
 
@@ -59,7 +67,7 @@ class TabulatedMedium(FieldMedium):
 
 @dataclass(frozen=True)
 class BundledMedium(FieldMedium):
-    """The bundled anisotropic hydrodynamics of the collision, at twelve centralities."""
+    """The bundled anisotropic hydrodynamics of the collision."""
 
     T_scale: float = 1.0
 
@@ -77,13 +85,22 @@ class BundledMedium(FieldMedium):
     def class_edges(self) -> Sequence[float]:
         return _BUNDLED_CLASSES
 
+    def class_edges_of(self, collision: Collision) -> Sequence[float] | None:
+        return _OTHER_CLASSES.get(_folder_for(collision), self.class_edges())
+
     def tables(self) -> Mapping[Path, Table]:
         return self.tables_of(Collision())
 
     def tables_of(self, collision: Collision) -> Mapping[Path, Table]:
-        """For a collision that has none, those of the first: the run then says so."""
-        own = (name for label, name in _BUNDLED.items() if collision.is_labelled(label))
-        return _scaled(read_hydro(_BUNDLED_TABLES / next(own, "pbpb5020")), self.T_scale)
+        return _scaled(read_hydro(_BUNDLED_TABLES / _folder_for(collision)), self.T_scale)
+
+
+def _folder_for(collision: Collision) -> str:
+    """A collision that has no tables gets those of one like it, and the run says so."""
+    own = (name for label, name in _BUNDLED.items() if collision.is_labelled(label))
+    if collision.projectile.is_proton:
+        return next(own, "ppb5020")
+    return next(own, "oo5360" if collision.is_named("OO", None) else "pbpb5020")
 
 
 def _require_scale(scale: float) -> None:

@@ -18,13 +18,14 @@ from qtrajfw.api import (
     ReadOptions,
     Table,
     open_hdf5,
+    parse_system,
     read_dataset,
 )
 from qtrajfw_readers.shared import decimals, require_room
 
 _FORMAT, _VERSION = TABLE_FORMAT
 _ARRAYS = ("tau", "x", "y", "eta", "T", "b")
-_COLLISION_IN_NAME = re.compile(r"(pb|au|xe)\1(\d{3,4})_b[\d.]+")  # as the bundled tables have it
+_COLLISION_IN_NAME = re.compile(r"([a-z]+)(\d{3,4})_b[\d.]+")  # as the bundled tables have it
 _INTEGER_UNIT = 1e-4  # GeV
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, TokenError, SyntaxError)
 
@@ -72,8 +73,9 @@ class NpzReader(Reader):
             raise InputError(f"{path} is damaged or not a plain .npz file: {error}") from None
         is_integer = "T" in arrays and arrays["T"].dtype.kind in "iu"
         table = _table(path, arrays, _INTEGER_UNIT if is_integer else 1.0)
-        if named := _COLLISION_IN_NAME.fullmatch(path.stem):
-            return replace(table, collision=f"{2 * named[1].title()} {int(named[2]) / 1000:g} TeV")
+        named = _COLLISION_IN_NAME.fullmatch(path.stem)
+        if named and (system := parse_system(named[1])) and "A" not in system:
+            return replace(table, collision=f"{system.name} {int(named[2]) / 1000:g} TeV")
         return table
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from qtrajfw import registry
 from qtrajfw.config.keys import BINNING, NOT_PHYSICS, flatten
 from qtrajfw.files.coefficients import CoefficientTable
+from qtrajfw.files.spectrum import SpectrumTable
 from qtrajfw.hooks import KINDS
 from qtrajfw.hydro import readers_of
 from qtrajfw.identity.code import OURS, code_digest, own_code, packages_behind
@@ -19,6 +20,7 @@ from qtrajfw.identity.work import CONTENT, Identity
 from qtrajfw.record.earlier import NEUTRAL_KEYS
 
 Components = Mapping[str, Component]  # by kind, without the services
+TABLES = (CoefficientTable, SpectrumTable)  # a file in the place of a name or a number
 
 
 def identity_of(config: Mapping[str, Any], components: Components) -> Identity:
@@ -28,7 +30,7 @@ def identity_of(config: Mapping[str, Any], components: Components) -> Identity:
     for kind, component in components.items():
         inputs = {f"{kind}.{name}": paths for name, paths in inputs_of(component).items()}
         idle = [f"{kind}.{name}" for name in component.settings_without_effect]
-        if isinstance(component, CoefficientTable):  # its content counts, and not its name
+        if isinstance(component, TABLES):  # its content counts, and not its name
             del physics[kind]
         elif physics.get(kind) == KINDS[kind].absent is not None:  # as before the kind existed
             idle.append(kind)
@@ -71,7 +73,7 @@ def with_absolute_paths(config: Mapping[str, Any], components: Components) -> di
     """So that a stored config holds in any working directory."""
     anchored = copy.deepcopy(dict(config))
     for kind, component in components.items():
-        if isinstance(component, CoefficientTable):
+        if isinstance(component, TABLES):
             anchored[kind] = _absolute(component.path)
         section = anchored[kind] if isinstance(anchored[kind], dict) else {}
         for name in inputs_of(component).keys() & section.keys():

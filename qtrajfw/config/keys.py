@@ -7,7 +7,7 @@ from qtrajfw.hooks import ANALYSES, GROUPS, SERVICES
 
 BINNING = ("bins", "cuts", "weighting", "data")
 _DISPLAY = ("objective", "figures")
-FREE_AFTER_A_RUN = (*BINNING, *_DISPLAY, *ANALYSES)
+FREE_AFTER_A_RUN = (*BINNING, *_DISPLAY, "spectrum", *ANALYSES)
 NOT_PHYSICS = (*BINNING, *_DISPLAY, *SERVICES)
 
 

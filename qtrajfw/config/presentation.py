@@ -8,15 +8,16 @@ from typing import Any
 from qtrajfw.config.objects import name_of, object_named_in
 from qtrajfw.config.typed import build
 from qtrajfw.errors import InputError
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.text import is_number, parse_number
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.catalogue import DataFile, data_sets
 from qtrajfw.measurements.data_set import DataSet, Description
 from qtrajfw.measurements.objective import Objective
 from qtrajfw.observables.analysis import Analysis, Bins, Cuts
 from qtrajfw.physics.pair import is_bottom
 from qtrajfw.record.earlier import medium_collision
-from qtrajfw.record.record import Record
+from qtrajfw.record.record import Record, has_signed_y
 from qtrajfw.report.presentation import Presentation, Title
 
 
@@ -38,14 +39,15 @@ class _Quark:
 
 def presentation_of(config: Mapping[str, Any]) -> Presentation:
     """Reads the user's data files."""
-    sets = data_sets_of(config, [build(Collision, "collision", config["collision"])])
+    collision = build(Collision, "collision", config["collision"])
+    sets = data_sets_of(config, [collision])
     return Presentation(
         analysis=analysis_of(config),
         sets=sets,
         counted=objective_of(config).chosen_from(sets),
         figures=has_figures(config),
         title=title_of(config),
-        upsilons=_is_bottom(config),
+        wording=Wording(_is_bottom(config), not collision.is_symmetric, collision.ratio_name),
     )
 
 
@@ -75,7 +77,7 @@ def has_figures(config: Mapping[str, Any]) -> bool:
 
 def analysis_of(config: Mapping[str, Any]) -> Analysis:
     bins, cuts = build(Bins, "bins", config["bins"]), build(Cuts, "cuts", config["cuts"])
-    return Analysis(bins, cuts, config["weighting"])
+    return Analysis(bins, cuts, config["weighting"], has_signed_y(config))
 
 
 def data_sources_of(config: Mapping[str, Any]) -> tuple[bool, list[DataFile]]:
@@ -110,6 +112,10 @@ def title_of(config: Mapping[str, Any]) -> Title:
         medium = f"{medium} with T \N{MULTIPLICATION SIGN} {scale:.4g}"
     if isinstance(screening := config["order"].get("screening"), int | float):
         evolution = f"{evolution}, screened at {screening:g} fm"
+    if (cnm := name_of(config["cnm"])) != "none":
+        evolution = f"{evolution}, cnm: {cnm}"
+    if config["spectrum"] != "paper":
+        evolution = f"{evolution}, spectrum: {Path(config['spectrum']).name}"
     quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
     return Title(
         collision,

@@ -19,13 +19,22 @@ from qtrajfw.config.presentation import (
     objective_of,
     presentation_of,
 )
-from qtrajfw.config.settings import Settings, option_of, require_coefficients, settings_of
+from qtrajfw.config.settings import (
+    Settings,
+    conditions_of,
+    option_of,
+    require_coefficients,
+    settings_of,
+)
+from qtrajfw.config.spectrum import spectrum_of
 from qtrajfw.errors import InputError, warn
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.interfaces.executor import Executor
+from qtrajfw.interfaces.medium import Conditions
 from qtrajfw.interfaces.tracker import Tracker
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.objective import Objective
+from qtrajfw.physics.spectrum import Spectrum
 from qtrajfw.report.presentation import Presentation
 
 Ends = tuple[float, float] | None
@@ -86,6 +95,12 @@ class Request:
 
     def option(self, kind: str) -> Any:
         return option_of(kind, self.config.thawed(), self._options())
+
+    def conditions(self) -> Conditions:
+        return conditions_of(self.config.thawed())
+
+    def spectrum(self) -> Spectrum | None:
+        return spectrum_of(self.config.thawed()["spectrum"])
 
     def to_store(self, changed: Components) -> dict[str, Any]:
         """The config of a record that is made without a run, with these components."""

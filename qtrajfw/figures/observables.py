@@ -7,6 +7,7 @@ import numpy as np
 
 from qtrajfw.figures.drawing import Drawing
 from qtrajfw.figures.panels import Series, draw_row, draw_states
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.measurements.data_set import DataSet
@@ -26,7 +27,7 @@ def curves(
     tables: Tables,
     sets: Sequence[DataSet],
     label: str | None,
-    upsilons: bool,
+    wording: Wording,
 ) -> Drawing:
     """A panel for each axis and state."""
     sums = {row["state"] for row in tables[f"{observable}_{along[0]}"] if "+" in row["state"]}
@@ -37,11 +38,27 @@ def curves(
         for index, axis in enumerate(along):
             own = panels[index * len(states) : (index + 1) * len(states)]
             series = [Series(label or _OURS, tables[f"{observable}_{axis}"])]
-            draw_row(own, observable, axis, states, series, shown, upsilons)
+            if observable == "raa" and f"cnm_{axis}" in tables:
+                series = _by_matter(tables[f"cnm_{axis}"], label)
+            draw_row(own, observable, axis, states, series, shown, wording)
 
     if len(states) == 1:
         return Drawing(draw, [len(along)], share_y=False)
     return Drawing(draw, [len(states)] * len(along), overlays=len(along) == 1)
+
+
+def _by_matter(rows: Sequence[Row], label: str | None) -> list[Series]:
+    """A curve with a `label` is one of several results, and has no room for its parts."""
+
+    def part(name: str) -> list[Row]:
+        columns = {"value": name, "error": f"{name}_error"}
+        columns |= {"npdf": "both_npdf"} if name == "both" else {}
+        return [row | {key: row[column] for key, column in columns.items()} for row in rows]
+
+    if label:
+        return [Series(label, part("both"))]
+    names = {"both": "hot and cold matter", "hot": "hot alone", "cold": "cold alone"}
+    return [Series(text, part(name)) for name, text in names.items()]
 
 
 def by_state(rows: Sequence[Row], observable: str, label: str | None) -> Drawing:
@@ -63,7 +80,7 @@ def _widest(sets: Sequence[DataSet]) -> list[DataSet]:
     return list(chosen.values())
 
 
-def survival(tables: Tables, has_geometry: bool, label: str | None, upsilons: bool) -> Drawing:
+def survival(tables: Tables, has_geometry: bool, label: str | None, wording: Wording) -> Drawing:
     quantity = "survival" if "raa_npart" in tables else "population"
     series = [Series(label or quantity, tables["survival"])]
     if "regeneration" in tables:
@@ -81,7 +98,7 @@ def survival(tables: Tables, has_geometry: bool, label: str | None, upsilons: bo
 
     def draw(panels: Sequence[Any]) -> None:
         for part in [slice(None)] if len(panels) == 1 else [slice(3), slice(3, None)]:
-            draw_row(panels[part], "survival", "npart", STATES[part], series, upsilons=upsilons)
+            draw_row(panels[part], "survival", "npart", STATES[part], series, wording=wording)
             if quantity == "population":
                 panels[part][0].set_ylabel(quantity)
 

@@ -8,49 +8,36 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qtrajfw.figures.canvas import COLORS, literal
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.measurements.data_set import OBSERVABLES, DataSet
 from qtrajfw.physics.units import Floats
 
-_X_LABELS = {
-    "npart": r"$N_\mathrm{part}$",
-    "pt": r"$p_T$ [GeV]",
-    "y": "$|y|$",
-    "centrality": "centrality [%]",
-}
-_Y_LABELS = {
-    "raa": r"$R_{AA}$",
-    "survival": "survival probability",
-    "double_ratio": "double ratio",
-    "v2": "$v_2$",
-}
 _MARKS = {
     "CMS": ("s", "black"),
     "ATLAS": ("^", "#7B3294"),
     "ALICE": ("o", "#B2182B"),
+    "LHCb": ("D", "#1B7837"),
     "STAR": ("*", "black"),
 }
-_OTHER_MARKS = (("D", "#1B7837"), ("v", "#8C510A"), ("P", "#4D4D4D"), ("X", "#01665E"))
+_OTHER_MARKS = (("d", "#1B7837"), ("v", "#8C510A"), ("P", "#4D4D4D"), ("X", "#01665E"))
 _DASHES = ("-", "--", "-.", ":")
 _CURVE, _CREDIT = "qtrajfw-curve", "qtrajfw-credit"  # mark what we have drawn into a panel
+_USUAL = Wording()
+_LONGEST_LEGEND = 5  # entries in one column
 _TOO_THIN = "too few paths for an error"
 _THIN_MARK = {"marker": "x", "color": "0.3", "ms": 6, "ls": "", "zorder": 3}
-_UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
+NPDF_BAND = {"facecolor": "none", "hatch": "////", "lw": 0, "alpha": 0.45}
+_NPDF = "nPDF, 68 %"
 
 
 class Series(NamedTuple):
-    """A curve. It is shaded by the envelope of the curves in `band`, or else by its errors."""
+    """A curve. It is shaded by the envelope of the curves in `band`, or else by its errors.
+    Where its rows have an `npdf`, that is hatched."""
 
     label: str
     rows: Sequence[Row]
     band: Sequence[Sequence[Row]] = ()
-
-
-def state_label(state: str, upsilons: bool) -> str:
-    names = [one.strip("()") if "+" in one else one for one in state.split("/")]
-    return " / ".join(
-        f"{_UPSILON}({one})" if upsilons and one.endswith("S") else one for one in names
-    )
 
 
 def draw_row(
@@ -60,7 +47,7 @@ def draw_row(
     states: Sequence[str],
     series: Sequence[Series],
     sets: Sequence[DataSet] = (),
-    upsilons: bool = True,
+    wording: Wording = _USUAL,
 ) -> None:
     """A panel for each state, or one for all. Curves that the panels hold already are kept."""
     shown = [
@@ -73,7 +60,7 @@ def draw_row(
     is_overlay = len(axes) < len(states)
     earlier = sum(line.get_gid() == _CURVE for line in axes[0].lines)
     for number, (panel, state) in enumerate(zip(cycle(axes), states)):
-        name = state_label(state, upsilons)
+        name = wording.state_label(state)
         panel.autoscale()
         for index, one in enumerate(series, earlier // len(states) if is_overlay else earlier):
             color = COLORS[(number if is_overlay else index) % len(COLORS)]
@@ -82,11 +69,11 @@ def draw_row(
         for data in shown:
             if data.about.state == state:
                 marker, color = marks[data.label]
-                _draw_data(panel, data, marker, COLORS[number] if is_overlay else color)
+                draw_data(panel, data, marker, COLORS[number] if is_overlay else color)
         if not is_overlay and not earlier:
             panel.text(0.5, 0.91, name, transform=panel.transAxes, ha="center")
     rows = [row for one in series for row in one.rows if row["state"] in states]
-    _set_scales(axes, observable, axis, min((row["value"] for row in rows), default=0))
+    _set_scales(axes, observable, axis, min((row["value"] for row in rows), default=0), wording)
     _credit(axes[-1], shown)
     for label, (marker, color) in marks.items():
         if literal(label) not in axes[-1].get_legend_handles_labels()[1]:
@@ -95,18 +82,22 @@ def draw_row(
     names = [panel.get_legend_handles_labels()[1] for panel in axes]
     if _TOO_THIN not in names[-1] and any(_TOO_THIN in one for one in names):
         axes[-1].plot([], [], label=_TOO_THIN, **_THIN_MARK)
-    corner = "lower right" if observable == "double_ratio" else "upper right"
+    is_high = observable == "double_ratio" or wording.y_is_signed
+    corner = "lower right" if is_high else "upper right"
     box = (0, 0, 1, 1 if is_overlay else 0.9)  # below the state's name
-    axes[-1].legend(loc=corner, bbox_to_anchor=box, frameon=True)
+    is_long = not is_overlay and len(names[-1]) > _LONGEST_LEGEND
+    packed = {"ncols": 2, "columnspacing": 0.8, "fontsize": 8} if is_long else {}
+    axes[-1].legend(loc=corner, bbox_to_anchor=box, frameon=True, **packed)
 
 
-def _set_scales(axes: Any, observable: str, axis: str, lowest: float) -> None:
-    axes[0].set_ylabel(_Y_LABELS[observable])
+def _set_scales(axes: Any, observable: str, axis: str, lowest: float, wording: Wording) -> None:
+    axes[0].set_ylabel(wording.y_label(observable))
     limits = [panel.get_ylim() for panel in axes]
     low, high = min(limits)[0], max(high for _, high in limits)
     for panel in axes:
-        panel.set_xlabel(_X_LABELS[axis])
-        panel.set_xlim(left=0)
+        panel.set_xlabel(wording.x_label(axis))
+        if axis != "y" or not wording.y_is_signed:
+            panel.set_xlim(left=0)
         panel.set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
     if observable == "survival":
         for panel in axes:
@@ -142,7 +133,7 @@ def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], lab
     if label not in OBSERVABLES:
         _log_if_small(panel, min(row["value"] for one in series for row in one.rows))
     panel.set_xticks(range(len(states)), states)
-    panel.set(xlabel="state", ylabel=_Y_LABELS.get(label, label))
+    panel.set(xlabel="state", ylabel=_USUAL.y_label(label))
     panel.legend()
 
 
@@ -157,6 +148,9 @@ def _draw_series(panel: Any, axis: str, state: str, series: Series, color: str, 
     spread = [column(rows, "value") for rows in series.band] or [value - error, value + error]
     low, high = np.min([value, *spread], axis=0), np.max([value, *spread], axis=0)
     panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
+    if "npdf" in series.rows[0] and np.nan_to_num(npdf := column(series.rows, "npdf")).any():
+        name = "_" * (_NPDF in panel.get_legend_handles_labels()[1]) + _NPDF
+        panel.fill_between(x, value - npdf, value + npdf, edgecolor=color, label=name, **NPDF_BAND)
     middle = x if axis == "npart" else x.reshape(-1, 2).mean(axis=1).repeat(2)
     _mark_thin_bins(panel, middle, value, error)
     (line,) = panel.plot(
@@ -171,7 +165,7 @@ def _mark_thin_bins(panel: Any, x: Floats, value: Floats, error: Floats) -> None
         panel.plot(x[is_thin], value[is_thin], label="_" * is_named + _TOO_THIN, **_THIN_MARK)
 
 
-def _draw_data(panel: Any, data: DataSet, marker: str, color: str) -> None:
+def draw_data(panel: Any, data: DataSet, marker: str, color: str) -> None:
     """Bars are statistical errors and bins, boxes systematic errors, and arrows upper limits."""
     style = {"marker": marker, "color": color, "ms": 4, "ls": "", "elinewidth": 0.9}
     if points := [datum for datum in data.points if not datum.is_limit]:

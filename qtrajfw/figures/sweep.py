@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qtrajfw.figures.canvas import canvas, figure_files
 from qtrajfw.figures.panels import Series, draw_row, draw_states
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.files.text import is_number
 from qtrajfw.measurements.data_set import DataSet
@@ -25,7 +26,7 @@ def draw_sweep(
     jobs: Sequence[JobTables],
     has_curves: bool,
     sets: Sequence[DataSet],
-    upsilons: bool,
+    wording: Wording,
 ) -> list[Path]:
     if not has_curves:
         with canvas(directory / "sweep_survival", 1, 1) as axes:
@@ -52,7 +53,7 @@ def draw_sweep(
             with canvas(
                 directory / f"band_{axis}", 1, 3, banded and f"Bands: {banded} = {values}"
             ) as axes:
-                draw_row(axes[0], "raa", axis, UPSILONS, series, sets, upsilons)
+                draw_row(axes[0], "raa", axis, UPSILONS, series, sets, wording)
             files += figure_files(directory / f"band_{axis}")
     return files
 

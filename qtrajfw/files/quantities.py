@@ -8,6 +8,7 @@ from qtrajfw.files.tables import TextTable
 from qtrajfw.physics.units import HBARC, HOTTEST, Floats
 
 TEMPERATURE_UNITS = {"GeV": 1.0, "MeV": 1e-3}
+MOMENTUM_UNITS = {"GeV": 1.0, "GeV/c": 1.0, "MeV": 1e-3, "MeV/c": 1e-3}
 TEMPERATURE = Column(
     "T", ("temperature", "temp"), TEMPERATURE_UNITS | {"1/fm": HBARC}, quantity=("temperatures",)
 )

@@ -50,7 +50,7 @@ class Result(Record):
     """A run's arrays, and the tables and figures that they give.
 
     `survival` is an array [path, state] for the 1S, 2S, 3S, 1P and 2P. Each method takes
-    `overrides` of bins, cuts, weighting, feed-down or data, which re-bin without a new run.
+    `overrides` of bins, cuts, weighting, feed-down, spectrum, cnm or data, which need no new run.
     Its files are in `directory`. `run_id` is that of its record in MLflow, and None after `load`.
     """
 
@@ -108,6 +108,9 @@ class Result(Record):
         return html_table(*self._summary())
 
     def _summary(self) -> tuple[str, list[list[str]]]:
-        caption = f"{title_of(self.config).of(self)}; paths: {len(self.survival)}"
+        title = title_of(self.config)
+        caption = f"{title.of(self)}; paths: {len(self.survival)}"
         caption += "".join(f". WARNING: {message}" for message in self.warnings)
-        return caption, summary_rows(self, analysis_of(self.config).cuts)
+        return caption, summary_rows(
+            self, analysis_of(self.config).cuts, title.collision.ratio_name
+        )

@@ -54,7 +54,8 @@ def centrality_points(
             raise InputError(f"two of the medium's tables have b = {b:g} fm")
     classed = [b for b in impact_parameters if b > 0]
     is_standard = len(classed) == len(_STANDARD_B) and np.allclose(classed, _STANDARD_B, atol=0.01)
-    if edges is None and is_standard and glauber.collision.A == 208:
+    is_lead = glauber.collision.A == 208 and glauber.collision.is_symmetric
+    if edges is None and is_standard and is_lead:
         edges = _STANDARD_EDGES
     if edges is None:
         classes = _classes_around(glauber, impact_parameters)

@@ -13,6 +13,7 @@ from qtrajfw.physics.units import Floats
 
 _POINTS, _TIMES = 49, 12
 _HALF_WIDTHS = (2.3, 1.5)  # of the map, in nuclear radii: a field may not reach so far
+_PROTON_REACH = 2.5  # its radii, within which it hits nucleons: that counts as its nuclear radius
 _EDGE = 1 / 16  # of the highest density: tails differ much between models, and do not count
 _SMOOTH = 0.03  # the largest share of a smooth fireball that its mirror image lacks
 # What models of smooth initial conditions differ by
@@ -47,19 +48,23 @@ def misplaced_fireballs(specimens: Specimens) -> list[str]:
     if not specimens.fields:  # given histories were placed by whoever made them
         return []
     doubts, ensemble, glauber = [], specimens.ensemble, Glauber(specimens.conditions.collision)
+    places = "the nuclei at x = +-b/2"
+    if glauber.collision.projectile.is_proton:
+        places = "the proton at the origin and the nucleus at x = -b"
     for point, field in enumerate(specimens.fields):
         npart, T_f = ensemble.points[point].npart, specimens.conditions.T_f
         if faults := ", and ".join(_faults(field, glauber, npart, T_f)):
             doubts.append(
                 f"the fireball of {ensemble.history_name(point, 0)} is not on the overlap of the "
                 f"nuclei at b = {field.b:g} fm, where the pairs are made: {faults}. Check b, the "
-                "collision and the axes: x and y are in fm, with the nuclei at x = +-b/2"
+                f"collision and the axes: x and y are in fm, with {places}"
             )
     return first_of(doubts)
 
 
 def _faults(field: Field, glauber: Glauber, npart: float, T_f: float) -> Iterator[str]:
-    radius = glauber.collision.half_density_radius
+    projectile = glauber.collision.projectile
+    radius = projectile.size * (_PROTON_REACH if projectile.is_proton else 1)
     times = np.asarray(field.frame_times(), dtype=float)
     times = times[np.unique(np.geomspace(1, len(times), _TIMES).astype(int)) - 1]
     if (peaks := field.peak(times)).max() <= T_f:
@@ -90,7 +95,7 @@ def _differences(
     own: _Shape, overlap: _Shape, noise: float, radius: float, tau: float
 ) -> Iterator[str]:
     """`noise` is the fluctuation of the eccentricity that is allowed for. The others go with it."""
-    if math.hypot(own.x, own.y) > _OFFSET * radius + noise / 2 * overlap.size:
+    if math.dist(own[:2], overlap[:2]) > _OFFSET * radius + noise / 2 * overlap.size:
         x, y = (round(one, 1) + 0.0 for one in own[:2])
         yield f"its centre is at x = {x:g}, y = {y:g} fm"
     largest = math.hypot((_LARGEST + noise / 4) * overlap.size, _SMEARING, tau / 2)

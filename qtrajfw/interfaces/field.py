@@ -11,7 +11,8 @@ import numpy as np
 
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.centrality import centrality_points
-from qtrajfw.geometry.glauber import Collision, Glauber
+from qtrajfw.geometry.collision import Collision
+from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import path_sampler
 from qtrajfw.interfaces.medium import Conditions, Ensemble, Medium
@@ -23,7 +24,7 @@ _CHECK_BATCH = 4096
 
 
 class Field(ABC):
-    """T(tau, x, y, eta) at the impact parameter `b` (fm), with the nuclei at x = +-b/2.
+    """T(tau, x, y, eta) at the impact parameter `b` (fm), with the nuclei as in `Glauber`.
 
     `collision` is the one that it was made for, such as "PbPb 5.02 TeV", if that is known.
     One that `is_boost_invariant` holds near mid-rapidity only. Warnings name its `source_file`.
@@ -88,6 +89,10 @@ class FieldMedium(Medium, metaclass=_AverageMayBeLeftOut):
         rising b. With None, each field stands for its own b."""
         return None
 
+    def class_edges_of(self, collision: Collision) -> Sequence[float] | None:
+        """The same, for a medium whose classes follow the collision."""
+        return self.class_edges()
+
     def tables(self) -> Mapping[Path, Table]:
         """The tables behind the fields, if there are any, for the convert and inspect tools."""
         return {}
@@ -101,7 +106,7 @@ class FieldMedium(Medium, metaclass=_AverageMayBeLeftOut):
 
     def ensemble(self, conditions: Conditions) -> Ensemble:
         fields = sorted(self.fields(conditions), key=lambda field: field.b)
-        return SampledEnsemble(fields, self.class_edges(), conditions)
+        return SampledEnsemble(fields, self.class_edges_of(conditions.collision), conditions)
 
 
 class SampledEnsemble(Ensemble):
@@ -117,10 +122,10 @@ class SampledEnsemble(Ensemble):
             raise InputError(f"the medium's tables are of different collisions: {', '.join(known)}")
         self.collision = known[0] if known else None
         self.is_boost_invariant = any(field.is_boost_invariant for field in fields)
-        if self.is_boost_invariant and conditions.sampling.y_max > 0:
+        if self.is_boost_invariant and any(conditions.sampling.y_range):
             warn(
-                "the medium is boost-invariant, so R_AA does not change with rapidity: forward "
-                "data, and data against rapidity, get no chi-squared"
+                "the medium is boost-invariant, so its suppression does not change with rapidity: "
+                "forward data, and data against rapidity, get no chi-squared"
             )
         self._samplers = [
             path_sampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields

@@ -10,7 +10,7 @@ import numpy as np
 
 from qtrajfw.errors import InputError, require_number
 from qtrajfw.geometry.centrality import Point
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.identity.component import Component

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.limits import require_size
 from qtrajfw.files.text import read_text
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.data_set import DataSet, Description, advice
 from qtrajfw.measurements.hepdata import to_data_sets
 from qtrajfw.measurements.hepdata_csv import csv_blocks, is_hepdata_csv
@@ -43,10 +43,11 @@ def data_sets(
     collisions: Sequence[Collision], bundled: bool, files: Sequence[DataFile], upsilons: bool = True
 ) -> list[DataSet]:
     """Those of the collisions, each with a name. Without `upsilons`, only files that name none."""
-    published = _published() if bundled and upsilons else []
+    signed = {not one.is_symmetric for one in collisions} if bundled and upsilons else set()
+    published = [one for kind in sorted(signed) for one in _published(kind)]
     sets = [one for one in published if collisions_of(one, collisions)]
     for path, stated in files:
-        in_file = read_measurements(path, stated)
+        in_file = read_measurements(path, stated, not all(one.is_symmetric for one in collisions))
         is_of_other_quark = not upsilons and names_upsilon(read_text(path))
         for one in in_file:
             if is_of_other_quark:
@@ -82,17 +83,17 @@ def _warn_of_assuming(path: Path, about: Description, collisions: Sequence[Colli
         )
 
 
-def read_measurements(path: Path, stated: Description) -> list[DataSet]:
-    """`stated` overrides what the file says."""
+def read_measurements(path: Path, stated: Description, signed: bool = False) -> list[DataSet]:
+    """`stated` overrides what the file says. If neither names the nuclei, y is `signed` or not."""
     _refuse_other_formats(path)
     text = read_text(path)
     require_size(path, text.count("\n"), "measurement")
     if path.suffix.lower() in (".yaml", ".yml"):
-        sets = to_data_sets(yaml_blocks(path, text), stated)
+        sets = to_data_sets(yaml_blocks(path, text), stated, signed)
     elif is_hepdata_csv(text):
-        sets = to_data_sets(list(csv_blocks(str(path), text)), stated)
+        sets = to_data_sets(list(csv_blocks(str(path), text)), stated, signed)
     else:
-        sets = read_plain(path, text, stated)
+        sets = read_plain(path, text, stated, signed)
     if not sets:
         raise InputError(f"{path} holds no table")
     unnamed = Description(experiment=path.stem)
@@ -112,8 +113,8 @@ def _refuse_other_formats(path: Path) -> None:
 
 
 @cache
-def _published() -> list[DataSet]:
-    files = sorted(_PUBLISHED.glob("*.csv"))
+def _published(of_protons: bool) -> list[DataSet]:
+    files = [one for one in sorted(_PUBLISHED.glob("*.csv")) if one.match("rpa_*") == of_protons]
     sets = [one for file in files for one in read_measurements(file, Description())]
     return [
         replace(one, is_published=True)
@@ -130,6 +131,14 @@ def _named(sets: list[DataSet]) -> list[DataSet]:
         parts = [about.experiment, about.reference, about.observable, about.axis]
         if about.observable == "v2" and about.axis == "pt" and classes:
             parts.append(f"{classes[0]:g}-{classes[1]:g}")
+        if about.has_signed_y():  # one paper has several windows of the other variable
+            for axis, other in (("pt", "y"), ("y", "pt")):
+                window = getattr(one.points[0].cuts, other)
+                parts += (
+                    [f"{other}{window[0]:g}to{window[1]:g}"]
+                    if window and about.axis == axis
+                    else []
+                )
         name = re.sub(r"[^A-Za-z0-9.-]+|\.\.+|^[.-]", "_", "_".join(filter(None, parts)))[:150]
         seen[name, about.state] += 1
         repeat = seen[name, about.state]

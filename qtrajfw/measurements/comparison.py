@@ -1,65 +1,76 @@
-"""The model in a measurement's own bins and cuts, and chi-squared."""
+"""The model in a measurement's own bins and cuts."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.errors import warn
 from qtrajfw.files.rows import Row
 from qtrajfw.geometry.centrality import covers
+from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.measurements.data_set import DataSet, Datum
-from qtrajfw.observables.quantities import estimate
-from qtrajfw.observables.selection import Estimate, Selection
+from qtrajfw.observables.quantities import estimate, npdf_shifts
+from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights, npart_weights
 from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import BOOST_INVARIANT, Record
 
 _TOO_THIN = "a bin has too few paths for an error, and counts without one"
-
-
-class Prediction(NamedTuple):
-    """`data` holds the points that the run covers. `note` names a cut that it only stands for."""
-
-    data: DataSet
-    value: Floats
-    error: Floats
-    note: str
+_NO_NPDF_ERROR = "the nPDF's uncertainty is not known"
 
 
 def predict(record: Record, data: DataSet, weighting: str) -> Prediction:
-    covered, estimates, notes = [], [], dict[str, None]()
-    for datum in data.points:
-        if not datum.is_limit:
-            found, note = _predict_point(record, data, datum, weighting)
-            if np.isfinite(found.value):
-                covered.append(datum)
-                estimates.append(found)
-                notes |= dict.fromkeys(note + [_TOO_THIN] * bool(np.isnan(found.error)))
+    """For the points that the run covers."""
+    covered, estimates, shifts, notes = [], [], [], dict[str, None]()
+    quantity = str(data.about.observable), str(data.about.state)
+    for datum in (one for one in data.points if not one.is_limit):
+        selection, note = _selected(record, data, datum, weighting)
+        if selection and np.isfinite((found := estimate(record, selection, *quantity)).value):
+            covered.append(datum)
+            estimates.append(found)
+            shifts.append(npdf_shifts(record, selection, *quantity))
+            note += [_TOO_THIN] * bool(np.isnan(found.error))
+            notes |= dict.fromkeys(note + [_NO_NPDF_ERROR] * bool(np.isnan(shifts[-1]).any()))
     value, error = np.reshape(estimates, (-1, 2)).T
-    return Prediction(replace(data, points=covered), value, error, "; ".join(notes))
+    data = replace(data, points=covered)
+    return Prediction(data, value, error, np.transpose(shifts), "; ".join(notes))
 
 
 def predict_each(record: Record, data: DataSet, weighting: str) -> Floats:
     """The value at each point, or NaN where the run does not cover it."""
-    return np.array([_predict_point(record, data, one, weighting)[0].value for one in data.points])
+    quantity = str(data.about.observable), str(data.about.state)
+    selections = (_selected(record, data, one, weighting)[0] for one in data.points)
+    return np.array(
+        [estimate(record, one, *quantity).value if one else np.nan for one in selections]
+    )
 
 
-def _predict_point(
+def _selected(
     record: Record, data: DataSet, datum: Datum, weighting: str
-) -> tuple[Estimate, list[str]]:
-    uncovered = Estimate(np.nan, np.nan), [""]
-    cuts, axis, reach, notes = datum.cuts, data.about.axis, record.rapidity_reach, []
+) -> tuple[Selection | None, list[str]]:
+    """The paths that stand for a point, and notes on the cuts that they only come near."""
+    uncovered: tuple[None, list[str]] = None, []
+    cuts, axis, rapidities, notes = datum.cuts, data.about.axis, record.rapidities, []
     if record.feeddown is None or len(record.points) < 2:
         return uncovered
-    if BOOST_INVARIANT in record.provenance and cuts.y and (cuts.y[0] > 0 or axis == "y"):
-        return uncovered
-    if cuts.y and cuts.y[1] > reach:
-        if cuts.y[0] > 0 or axis == "y":
+    if cuts.y:
+        is_central = (
+            axis != "y"
+            and cuts.y[0] <= 0 < cuts.y[1]
+            and (cuts.y[0] < 0 or not rapidities.is_signed)
+        )
+        if BOOST_INVARIANT in record.provenance and not is_central:
             return uncovered
-        cuts = replace(cuts, y=None)
-        notes.append(f"{f'|y| < {reach:g}' if reach else 'y = 0'} stands for the rapidity range")
+        if not rapidities.cover(cuts.y):
+            if not (is_central and rapidities.cover([0])):
+                return uncovered
+            common = rapidities._replace(
+                low=max(rapidities.low, cuts.y[0]), high=min(rapidities.high, cuts.y[1])
+            )
+            if common == rapidities and not common.doubled:  # histories may have no y to cut on
+                cuts = replace(cuts, y=None)
+            notes.append(f"{common} stands for the rapidity range")
     if cuts.pt and np.isnan(record.paths.pt[0]):
         if axis == "pt":
             return uncovered
@@ -72,37 +83,25 @@ def _predict_point(
         return uncovered
     else:
         weights = class_weights(record.points, cuts.centrality, weighting)
-    selection = Selection(record, weights, cuts)
-    return estimate(record, selection, str(data.about.observable), str(data.about.state)), notes
+    return Selection(record, weights, cuts), notes
 
 
-def chi_squared(data: DataSet, value: Floats, error: Floats) -> Floats:
-    """For predictions [..., point] with their own statistical `error`.
-
-    Statistical and systematic errors add in quadrature, point by point, each on the side that
-    faces the model. The global error is fully correlated, and scales the model.
-    """
-    residual = value - np.array([datum.value for datum in data.points])
-    sides = np.array([np.hypot(datum.stat, datum.sys) for datum in data.points])
-    plus, minus = sides[:, 0], sides[:, 1]
-    variance = np.where(residual > 0, plus**2, minus**2) + np.nan_to_num(error) ** 2
-    shift = (data.about.global_rel or 0) * value
-    pull = (residual * shift / variance).sum(axis=-1)
-    independent = (residual**2 / variance).sum(axis=-1)
-    return np.asarray(independent - pull**2 / (1 + (shift**2 / variance).sum(axis=-1)))
-
-
-def comparison_tables(
+def covered_predictions(
     record: Record, sets: Sequence[DataSet], weighting: str
-) -> dict[str, list[Row]]:
+) -> list[Prediction]:
+    """Of the sets of which the run covers any point."""
+    predictions = [predict(record, one, weighting) for one in sets]
+    for data in (one.data for one in predictions if one.data.source and not one.data.points):
+        warn(f"the run covers no point of {data.name} in {data.source}: it gets no chi2")
+    return [one for one in predictions if one.data.points]
+
+
+def comparison_tables(predictions: Sequence[Prediction]) -> dict[str, list[Row]]:
     totals, points = [], []
-    for data, value, error, note in (predict(record, one, weighting) for one in sets):
-        if not data.points:
-            if data.source:
-                warn(f"the run covers no point of {data.name} in {data.source}: it gets no chi2")
-            continue
+    for prediction in predictions:
+        data, value, error, _, note = prediction
         names = {"data_set": data.name, "state": data.about.state}
-        chi2 = float(chi_squared(data, value, error))
+        chi2 = float(chi_squared([prediction]))
         totals.append(
             {
                 **names,

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qtrajfw.errors import InputError, require_number, warn
+from qtrajfw.geometry.systems import is_same_system, parse_system
+from qtrajfw.measurements.ranges import axis_of, edges, parse_cuts
 from qtrajfw.observables.analysis import Cuts
 from qtrajfw.observables.quantities import STATES_OF
 
@@ -17,9 +19,6 @@ MEASURED_STATES = {
     "double_ratio": (*STATES_OF["double_ratio"], "(2S+3S)/1S"),
     "v2": (*STATES_OF["v2"], "2S+3S"),
 }
-_CUT_NAMES = {"pt": "pt", "y": "y", "|y|": "y", "cent": "centrality", "centrality": "centrality"}
-_NUMBER = r"(-?\d+(?:\.\d+)?(?:e[+-]?\d+)?)"
-_CUT = re.compile(rf"(?:{_NUMBER}<=?)?([a-z|]+)(?:<=?{_NUMBER}|>=?{_NUMBER}|={_NUMBER}-{_NUMBER})")
 
 
 class Undescribed(InputError):
@@ -32,7 +31,8 @@ def advice(key: str) -> str:
 
 
 class Datum(NamedTuple):
-    """`cuts` are the point's own, its bin included. `stat` and `sys` are (plus, minus)."""
+    """`cuts` are the point's own, its bin included. `stat` and `sys` are (plus, minus).
+    An inference notes in `npdf` the share by which each of those errors moves the model."""
 
     x: float
     cuts: Cuts
@@ -40,6 +40,7 @@ class Datum(NamedTuple):
     stat: tuple[float, float]
     sys: tuple[float, float]
     is_limit: bool
+    npdf: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,11 @@ class Description:
         own = {key: value for key, value in vars(self).items() if value is not None}
         return Description(**(vars(other) | own))
 
+    def has_signed_y(self, if_unknown: bool = False) -> bool:
+        """Whether its nuclei differ."""
+        system = parse_system(self.system)
+        return not system.is_symmetric if system else if_unknown
+
     def require_complete(self, where: str) -> None:
         choices = {"observable": OBSERVABLES, "axis": AXES}
         choices["state"] = MEASURED_STATES.get(str(self.observable), ())
@@ -82,12 +88,13 @@ class Description:
         """What a user states holds for all the tables of a file."""
         for key in ("observable", "axis", "state", "system", "sqrt_s"):
             stated, found = getattr(self, key), getattr(own, key)
-            if stated and found and letters(str(stated)) != letters(str(found)):
+            is_same = is_same_system if key == "system" else _is_same_name
+            if stated and found and not is_same(str(stated), str(found)):
                 warn(f"{where} has the {key} {found}; data.files replaces it by {stated}")
 
 
-def letters(name: str) -> str:
-    return re.sub(r"[\s+_-]", "", name).lower()
+def _is_same_name(*names: str) -> bool:
+    return len({re.sub(r"[\s+_-]", "", name).lower() for name in names}) == 1
 
 
 @dataclass
@@ -103,40 +110,12 @@ class DataSet:
         return str(self.about.experiment)
 
 
-def parse_cuts(text: str | None, where: str) -> Cuts:
-    """From text such as `|y|<2.4; 2<pT<15; cent=0-90`."""
-    ranges: dict[str, list[float]] = {}
-    for part in filter(None, re.sub(r"\s|gev(/c)?|%|_", "", (text or "").lower()).split(";")):
-        match = _CUT.fullmatch(part.replace(",", "."))
-        if not match or match[2] not in _CUT_NAMES:
-            raise InputError(
-                f"{where}: cannot read the cut {part!r}; write |y|<2.4; 2<pT<15; cent=0-90"
-            )
-        name = _CUT_NAMES[match[2]]
-        high = float(match[3] or match[6] or (100 if name == "centrality" else math.inf))
-        low = float(match[1] or match[4] or match[5] or (0 if high > 0 else -math.inf))
-        (low, high), earlier = edges(name, low, high, where), ranges.get(name, [0, math.inf])
-        ranges[name] = edges(name, max(low, earlier[0]), min(high, earlier[1]), where)
-    return Cuts(**ranges)
-
-
-def edges(name: str, low: float, high: float, where: str) -> list[float]:
-    """A checked range. The collision is symmetric, so a range in y becomes one in |y|."""
-    if name == "y" and low < 0 and low < high:
-        if high > 0 and high != -low:
-            warn(f"{where}: y from {low:g} to {high:g} is taken for |y| < {max(-low, high):g}")
-        low, high = (0, max(-low, high)) if high > 0 else (abs(high), -low)
-    if not 0 <= low < high <= (100 if name == "centrality" else math.inf):
-        raise InputError(f"{where}: {low:g} to {high:g} is no valid range of {name}")
-    return [float(low), float(high)]
-
-
 def placed(
-    about: Description, x: float, ranges: dict[str, tuple[float, float]], where: str
+    about: Description, x: float, ranges: dict[str, tuple[float, float]], where: str, signed: bool
 ) -> tuple[float, Cuts]:
     """A point's x and cuts, from the ranges that its row gives (NaN where it gives none)."""
     own = {
-        name: edges(name, *pair, where)
+        axis_of(name): edges(name, *pair, where, signed)
         for name, pair in ranges.items()
         if name != "npart" and not all(map(math.isnan, pair))
     }
@@ -144,7 +123,8 @@ def placed(
         raise InputError(f"{where}: a point against {about.axis} needs the edges of its bin")
     if not math.isfinite(x):
         low, high = own.get(str(about.axis)) or ranges.get("npart", (math.nan, math.nan))
-        x = low if high == math.inf else (low + high) / 2
+        x = low if high == math.inf else high if low == -math.inf else (low + high) / 2
     if not math.isfinite(x):
         raise InputError(f"{where}: the point has no {about.axis}")
-    return abs(x), Cuts(**(vars(parse_cuts(about.cuts, where)) | own))
+    cuts = Cuts(**(vars(parse_cuts(about.cuts, where, signed)) | own))
+    return x if signed and about.axis == "y" else abs(x), cuts

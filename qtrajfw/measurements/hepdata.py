@@ -13,7 +13,6 @@ from qtrajfw.measurements.data_set import (
     Datum,
     Description,
     Undescribed,
-    parse_cuts,
     placed,
 )
 from qtrajfw.measurements.hepdata_description import described
@@ -21,15 +20,17 @@ from qtrajfw.measurements.hepdata_errors import errors_of
 from qtrajfw.measurements.hepdata_headers import Heading, heading_of
 from qtrajfw.measurements.notation import NUMBER, PERCENT, Variable, packed, range_in, variable_in
 from qtrajfw.measurements.prose import warn_of_normalisation, warn_of_ranges
+from qtrajfw.measurements.ranges import axis_of, parse_cuts
 from qtrajfw.observables.analysis import Cuts
 
 
-def to_data_sets(blocks: Sequence[Block], stated: Description) -> list[DataSet]:
-    """A block that is none of our observables is left out, if another is one."""
+def to_data_sets(blocks: Sequence[Block], stated: Description, signed: bool) -> list[DataSet]:
+    """A block that is none of our observables is left out, if another is one. `signed` holds
+    for the rapidity where the nuclei are not named."""
     sets, refusals = [], []
     for block in blocks:
         try:
-            sets.append(_data_set(block, stated, is_alone=len(blocks) == 1))
+            sets.append(_data_set(block, stated, signed, is_alone=len(blocks) == 1))
         except Undescribed as refusal:
             refusals.append(refusal)
     if refusals and not sets:
@@ -39,9 +40,12 @@ def to_data_sets(blocks: Sequence[Block], stated: Description) -> list[DataSet]:
     return sets
 
 
-def _data_set(block: Block, stated: Description, is_alone: bool) -> DataSet:
+def _data_set(block: Block, stated: Description, signed: bool, is_alone: bool) -> DataSet:
     heading, variables = heading_of(block.dependent), list(map(variable_in, block.independent))
-    (own, unknown), axes = described(block, heading, stated), [one.axis for one in variables]
+    (own, unknown), axes = (
+        described(block, heading, stated, signed),
+        [one.axis for one in variables],
+    )
     axis = "npart" if "npart" in axes else next(filter(None, axes), None)
     own = replace(own, axis=axis)
     about, subject = (
@@ -52,11 +56,13 @@ def _data_set(block: Block, stated: Description, is_alone: bool) -> DataSet:
     stated.warn_of_replacing(replace(own, axis=None) if stated.axis in axes else own, block.where)
     if heading.observable is None and not is_alone:
         warn(f"{block.where}: {block.dependent} is taken for {about.observable} too")
-    variables = _with_axis(block, variables, str(about.axis))
+    variables, signed = _with_axis(block, variables, str(about.axis)), about.has_signed_y(signed)
     for qualifier in unknown:
         warn(f"{block.where}: the qualifier {qualifier} is not understood, and is left out")
     if stated.cuts is None:
-        known = [name for name, cut in vars(parse_cuts(own.cuts, block.where)).items() if cut]
+        known = [
+            name for name, cut in vars(parse_cuts(own.cuts, block.where, signed)).items() if cut
+        ]
         known += [str(one.axis).replace("npart", "centrality") for one in variables]
         warn_of_ranges(block.where, block.context.description, known)
 
@@ -76,7 +82,8 @@ def _data_set(block: Block, stated: Description, is_alone: bool) -> DataSet:
             continue
         shared = max(shared, errors.shared / abs(value) if value else 0)
         stat, sys = ((scale * up, scale * down) for up, down in errors[:2])
-        points.append(Datum(*_located(entry, variables, about), scale * value, stat, sys, is_limit))
+        x, cuts = _located(entry, variables, about, signed)
+        points.append(Datum(x, cuts, scale * value, stat, sys, is_limit))
     if not points:
         raise InputError(f"{block.where}: the table has no values")
     if shared and stated.global_rel is None:
@@ -117,14 +124,17 @@ def _scale(block: Block, heading: Heading) -> float:
     return 1.0
 
 
-def _located(entry: Entry, variables: Sequence[Variable], about: Description) -> tuple[float, Cuts]:
+def _located(
+    entry: Entry, variables: Sequence[Variable], about: Description, signed: bool
+) -> tuple[float, Cuts]:
     places = {
-        variable.axis: _place(place, variable, entry.where)
+        variable.name(place[0]): _place(place, variable, entry.where)
         for variable, place in zip(variables, entry.places, strict=True)
         if variable.axis
     }
-    ranges = {axis: place[1:] for axis, place in places.items()}
-    return placed(about, places[str(about.axis)][0], ranges, entry.where)
+    ranges = {name: place[1:] for name, place in places.items()}
+    x = next(place[0] for name, place in places.items() if axis_of(name) == about.axis)
+    return placed(about, x, ranges, entry.where, signed)
 
 
 def _place(

@@ -158,9 +158,9 @@ _OF_QUALIFIERS: Sequence[Callable[[str, str], Iterator[Clue]]] = (
 
 
 def _of_range(name: str, value: str, variable: Variable, place: Place) -> Iterator[Clue]:
-    """The value is the axis and its two ends, or empty for no cut."""
+    """The value is the variable's name and its two ends, or empty for no cut."""
     ends = range_in(value, variable)
-    cut = () if packed(value) in _NO_CUT else ends and (variable.axis, *ends)
+    cut = () if packed(value) in _NO_CUT else ends and (variable.name(value), *ends)
     yield Clue("cuts", cut, place, f"a range from {name} = {value!r}")
 
 

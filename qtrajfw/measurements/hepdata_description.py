@@ -6,14 +6,17 @@ from dataclasses import replace
 from qtrajfw.errors import warn
 from qtrajfw.measurements.block import Block
 from qtrajfw.measurements.clues import Clue, Place, Resolver
-from qtrajfw.measurements.data_set import MEASURED_STATES, Description, Undescribed, edges
+from qtrajfw.measurements.data_set import MEASURED_STATES, Description, Undescribed
 from qtrajfw.measurements.hepdata_clues import OTHER, clues_in
 from qtrajfw.measurements.hepdata_headers import Heading
+from qtrajfw.measurements.ranges import axis_of, edges
 
 _KNOWN = {state for states in MEASURED_STATES.values() for state in states}
 
 
-def described(block: Block, heading: Heading, stated: Description) -> tuple[Description, list[str]]:
+def described(
+    block: Block, heading: Heading, stated: Description, signed: bool
+) -> tuple[Description, list[str]]:
     """With the qualifiers that are not understood."""
     observable = stated.observable or heading.observable
     resolver = Resolver(clues_in(block, heading, observable), stated, block.where, block.dependent)
@@ -21,11 +24,12 @@ def described(block: Block, heading: Heading, stated: Description) -> tuple[Desc
     about = Description(
         heading.observable,
         state=state,
-        system=resolver.one("system"),
+        system=resolver.one("system") or heading.usual_system,
         sqrt_s=resolver.one("sqrt_s"),
     )
     if stated.cuts is None:
-        about = replace(about, cuts=_cuts(resolver.every("cuts"), block.where))
+        signed = stated.filled_from(about).has_signed_y(signed)
+        about = replace(about, cuts=_cuts(resolver.every("cuts"), block.where, signed))
     if stated.global_rel is None:
         shares = resolver.every("global_rel", stated.state or state)
         about = replace(about, global_rel=_normalisation(shares, block.where))
@@ -52,11 +56,14 @@ def _state(
     return found[0] if len(found) == 1 and found != [OTHER] else None
 
 
-def _cuts(clues: list[Clue], where: str) -> str:
+def _cuts(clues: list[Clue], where: str, signed: bool) -> str:
     cuts = []
-    for axis, *ends in filter(None, (clue.value for clue in clues)):
-        low, high = edges(axis, ends[0], ends[1], where)
-        cuts.append(f"{low:.10g}<{axis}<{high:.10g}" if high < math.inf else f"{axis}>{low:.10g}")
+    for name, *ends in filter(None, (clue.value for clue in clues)):
+        (low, high), axis = edges(name, ends[0], ends[1], where, signed), axis_of(name)
+        if high < math.inf:
+            cuts.append(f"{low:.10g}<" * (low > -math.inf) + f"{axis}<{high:.10g}")
+        elif low > -math.inf:
+            cuts.append(f"{axis}>{low:.10g}")
     return "; ".join(cuts)
 
 

@@ -11,8 +11,8 @@ _CLASS = re.compile(
 )
 _LIMIT = re.compile(r"upperlimits?(?:on)?|(?<!lower)limits?|(?:at)?\d+%c\.?l\.?")
 _FILLERS = re.compile(rf"[()\[\],:;|]|inclusive|(?:of|for|in)(?=[@#&])|{UPSILON}(?![a-z])")
-# With @ for the first state that is named, # for any other, and & for two equal nuclei
-_RAA = r"&?[@#]?(?:r(?:aa|&)|nuclearmodificationfactor(?:raa)?)[@#]?&?"
+# With @ for the first state that is named, # for any other, and & for two nuclei
+_RAA = r"&?[@#]?(?:r(?:[ap]a|&)|nuclearmodificationfactor(?:r(?:[ap]a|&))?)[@#]?&?"
 _COUNT = r"(?:n|sigma|yields?|counts?)?"
 
 
@@ -24,7 +24,7 @@ def _ratio(system: str, upper: str, lower: str) -> str:
 
 
 def _over_pp(state: str) -> str:
-    return rf"{_COUNT}(?:{state}(?:aa|&)|(?:aa|&){state})/{_COUNT}(?:{state}pp|pp{state})"
+    return rf"{_COUNT}(?:{state}(?:[ap]a|&)|(?:[ap]a|&){state})/{_COUNT}(?:{state}pp|pp{state})"
 
 
 _FORMS = {
@@ -34,7 +34,7 @@ _FORMS = {
         [
             rf"{_RAA}/{_RAA}",
             r"(?:n?@/n?#)?(?:doubleratio|rhoaa)(?:n?@/n?#)?",
-            rf"{_ratio('aa|&', '@', '#')}/{_ratio('pp', '@', '#')}",
+            rf"{_ratio('[ap]a|&', '@', '#')}/{_ratio('pp', '@', '#')}",
             rf"{_over_pp('@')}/{_over_pp('#')}",
         ]
     ),
@@ -49,6 +49,7 @@ class Heading(NamedTuple):
     centrality: str
     system: str | None
     is_limit: bool
+    usual_system: str | None = None  # pA for an R_pA
 
 
 def heading_of(header: str) -> Heading:
@@ -66,4 +67,5 @@ def heading_of(header: str) -> Heading:
         f"{share[1]}-{share[2]}" if share else "",
         system_in(nuclei[0]) if nuclei else None,
         limits > 0,
+        "pA" if "rpa" in form else None,
     )

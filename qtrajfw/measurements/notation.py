@@ -5,6 +5,8 @@ import re
 from functools import reduce
 from typing import NamedTuple
 
+from qtrajfw.measurements.ranges import ABSOLUTE_Y, LAB_Y
+
 NUMBER = r"[+-]?(?:\d+(?:[.,]\d*)?|\.\d+)(?:e[+-]?\d+)?"
 ENERGY_UNITS = {"mev": 1e-3, "gev": 1.0, "tev": 1e3}
 PERCENT = ("%", "pct", "percent")
@@ -60,10 +62,18 @@ _RANGES = [
 
 
 class Variable(NamedTuple):
-    """One of `AXES` or None, and its unit as written."""
+    """One of `AXES` or None, and its unit as written. `header` is all that was written."""
 
     axis: str | None
     unit: str
+    header: str = ""
+
+    def name(self, value: str = "") -> str:
+        """Its axis, or the kind of rapidity that its header or its `value` names."""
+        text = packed(self.header + value) if self.axis == "y" else ""
+        if "lab" in text:
+            return LAB_Y
+        return ABSOLUTE_Y if "|" in text or "abs" in text else str(self.axis)
 
     def scale(self, unit: str = "") -> float | None:
         """From that unit, or else its own, to ours. None if the unit is not one of this axis."""
@@ -100,7 +110,7 @@ def variable_in(header: str) -> Variable:
     bare = re.sub(r"^abs(?:olute)?|^mean\(name=|[|<>]", "", name)
     for axis, pattern in _VARIABLES.items():
         if re.fullmatch(rf"\(?(?:{_PAIR})?(?:{pattern})(?:\(?(?:{_PAIR})\)?)?\)?", bare):
-            return Variable(axis, unit)
+            return Variable(axis, unit, header)
     return Variable(None, unit)
 
 
@@ -128,7 +138,7 @@ def range_in(text: str, variable: Variable) -> tuple[float, float] | None:
             return None
         high = -high
     if "low" not in found and high > 0:  # y < 2.4 means |y|
-        low = 0.0
+        low = -high if variable.axis == "y" else 0.0
     if variable.axis == "centrality" and high == math.inf:
         high = 100.0
     return scale * low, scale * high

@@ -19,10 +19,29 @@ class Objective:
         if self.data:
             sets = _matching(sets, "data", self.data, "*{}*", lambda one: one.name)
         else:  # the published sets along other axes hold the same events again
-            sets = [one for one in sets if not one.is_published or one.name.endswith("raa_npart")]
+            sets = [one for one in sets if not one.is_published or _is_usual(one, sets)]
         if self.states:
             sets = _matching(sets, "states", self.states, "{}", lambda one: str(one.about.state))
         return list(sets)
+
+
+def _is_usual(data: DataSet, sets: Sequence[DataSet]) -> bool:
+    """R_AA against N_part. R_pA against pT at mid-rapidity, or against y if its paper has none."""
+    if not data.about.has_signed_y():
+        return data.name.endswith("raa_npart")
+
+    def is_central(one: DataSet) -> bool:
+        low, high = one.points[0].cuts.y or (0, 0)
+        return one.about.axis == "pt" and low < 0 < high
+
+    has_central = any(
+        is_central(one)
+        for one in sets
+        if one.is_published and one.about.reference == data.about.reference
+    )
+    return data.about.observable == "raa" and (
+        is_central(data) if has_central else data.about.axis == "y"
+    )
 
 
 def _matching(

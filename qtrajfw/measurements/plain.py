@@ -10,21 +10,28 @@ import numpy as np
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.cells import lines_of
 from qtrajfw.files.columns import Column
+from qtrajfw.files.quantities import MOMENTUM_UNITS
 from qtrajfw.files.tables import TextTable, read_table
 from qtrajfw.measurements.data_set import DataSet, Datum, Description, placed
 from qtrajfw.measurements.prose import warn_of_normalisation
+from qtrajfw.measurements.ranges import ABSOLUTE_Y
 from qtrajfw.measurements.species import state_in
 from qtrajfw.physics.units import Floats
 
-_GEV = {"GeV": 1.0, "GeV/c": 1.0, "MeV": 1e-3, "MeV/c": 1e-3}
 _AXES = {
     "x": ((), {}),
     "npart": (("<npart>",), {}),
-    "pt": ((), _GEV),
-    "y": (("|y|", "rapidity"), {}),
+    "pt": ((), MOMENTUM_UNITS),
+    "y": (("|y|", "rapidity", "ycm", "ycms"), {}),
     "centrality": (("cent",), {"%": 1.0, "pct": 1.0}),
 }
-_VALUES = {"raa": "raa", "v2": "v2", "double_ratio": "double_ratio", "value": None}
+_PROTON_RATIOS = {"rpa": "pA", "rppb": "pPb", "rpau": "pAu", "rdau": "dAu"}  # and their systems
+_VALUES = dict.fromkeys(_PROTON_RATIOS, "raa") | {
+    "raa": "raa",
+    "v2": "v2",
+    "double_ratio": "double_ratio",
+    "value": None,
+}
 _TEXTS = ("state", "experiment", "reference", "system", "cuts", "observable", "axis")
 _EDGES = {"": ("",), "_low": ("low", "min", "lo"), "_high": ("high", "max", "hi")}
 _ERRORS = {
@@ -55,7 +62,8 @@ _COLUMNS = [
 ]
 
 
-def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
+def read_plain(path: Path, text: str, stated: Description, signed: bool) -> list[DataSet]:
+    """`signed` holds for the rapidity where the nuclei are not named."""
     table = read_table(path, _COLUMNS, text=text, strict=True)
     numbers = table.numbers
     flags = np.nan_to_num(numbers["upper_limit"])
@@ -79,7 +87,10 @@ def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
         stated.warn_of_replacing(own.filled_from(replace(implied, axis=None)), str(path))
         column = "x" if {"x", "x_low"} & table.headers.keys() else str(about.axis)
         ranges = {
-            name: (numbers[f"{source}_low"][row], numbers[f"{source}_high"][row])
+            _as_written(name, table.headers.get(f"{source}_low", "")): (
+                numbers[f"{source}_low"][row],
+                numbers[f"{source}_high"][row],
+            )
             for name, source in {
                 "pt": "pt",
                 "y": "y",
@@ -90,7 +101,9 @@ def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
         for name in sorted(table.headers.keys() & {"pt", "y", "centrality"} - {column}):
             if f"{name}_low" not in table.headers:
                 warn(f"{path}: the column {name} has no _low and _high, and has no effect")
-        x, cuts = placed(about, float(numbers[column][row]), ranges, table.where(row))
+        x, cuts = placed(
+            about, float(numbers[column][row]), ranges, table.where(row), about.has_signed_y(signed)
+        )
         value = float(numbers["value"][row])
         datum = Datum(
             x, cuts, value, tuple(stat[row].tolist()), tuple(sys[row].tolist()), bool(is_limit[row])
@@ -107,6 +120,10 @@ def read_plain(path: Path, text: str, stated: Description) -> list[DataSet]:
         ]
         warn_of_normalisation(str(path), "\n".join(prose))
     return list(sets.values())
+
+
+def _as_written(axis: str, header: str) -> str:
+    return ABSOLUTE_Y if axis == "y" and "|" in header else axis
 
 
 def _errors(table: TextTable, kind: str) -> Floats:
@@ -129,11 +146,12 @@ def _described(table: TextTable, row: int) -> Description:
 
 def _implied(path: Path, table: TextTable) -> Description:
     """What the names of the columns say, or else a file's name such as raa_pt.csv."""
-    named = re.match(r"(raa|double_ratio|v2)_(npart|centrality|pt|y)(?![a-z])", path.stem.lower())
+    name = r"(rpa_(?=double))?(raa|rpa|double_ratio|v2)_(npart|centrality|pt|y)(?![a-z])"
+    found = re.match(name, path.stem.lower())
+    of_protons, in_name, axis_in_name = found.groups() if found else (None, None, None)
     value = re.sub(r"[^a-z0-9]", "", table.headers["value"].lower())
     observable = next((v for k, v in _VALUES.items() if k.replace("_", "") == value), None)
     axes = [axis for axis in _AXES if {axis, f"{axis}_low"} & table.headers.keys()]
     axis = axes[0] if axes and axes[0] != "x" else None
-    return Description(
-        observable or (named[1] if named else None), axis or (named[2] if named else None)
-    )
+    system = _PROTON_RATIOS.get(value, "pA" if of_protons or in_name == "rpa" else None)
+    return Description(observable or _VALUES.get(str(in_name)), axis or axis_in_name, system=system)

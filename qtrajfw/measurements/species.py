@@ -3,17 +3,27 @@
 import re
 from typing import NamedTuple
 
+from qtrajfw.geometry.systems import ANY_NUCLEUS, MASS_NUMBERS, parse_system
 from qtrajfw.measurements.notation import packed, spoken
 
 UPSILON = r"(?:upsilon|upsi|ups|y)"
 _LEVEL = r"[123]s(?:\+[123]s)*"  # one state, or a sum
 STATE = rf"{UPSILON}?(?:\(({_LEVEL})\)|(?<!v)({_LEVEL}))"  # in packed text
-NUCLEI = r"(?:pb[+-]?pb|au[+-]?au|xe[+-]?xe|cu[+-]?cu)"
-_BEAM = r"(?:pb|au|xe|cu|ru|zr|al|ne|ar|he|in|u|o|p|d)"
+# In running text, "in" is a word, and only these pairs are safe from being read into other words.
+_SYMBOLS = [one.lower() for one in MASS_NUMBERS if one not in ("p", "d", "In")]
+_HEAVY = "|".join(one for one in _SYMBOLS if len(one) > 1 and MASS_NUMBERS[one.title()] > 60)
+NUCLEI = (
+    rf"(?:{'|'.join(f'{one}[+-]?{one}' for one in _SYMBOLS)}|[pd][+-]?(?:{_HEAVY})|pb[+-]?p(?!p))"
+)
+_JOIN = r"\s?(?:[+-]+|to)?\s?"
+_IN_PROSE = re.compile(
+    rf"(?<![a-z])(?:({'|'.join(_SYMBOLS)}|p|d){_JOIN}({_HEAVY})|({'|'.join(_SYMBOLS)}){_JOIN}(\3)"
+    r"|(pb)[+-](p))(?![a-z])"
+)
 _OTHER_PARTICLES = re.compile(
     r"(?<![a-z])(?:j/?)?psi|(?<![a-z])chi[bc/]?(?![a-z])|(?<![a-z])eta[bc](?![a-z])"
 )
-_END = rf"(?=aa|pp|{NUCLEI}|[^a-z]|$)"  # of a state, on which LaTeX may have set its system
+_END = rf"(?=[ap]a|pp|{NUCLEI}|[^a-z]|$)"  # of a state, on which LaTeX may have set its system
 _BY_MASS = {"1s": "9460", "2s": "1002[03]", "3s": "1035[05]"}  # HEPData's older names
 _PLUS = re.compile(rf"(?<![\d.])([123])s?\)?\s*\+\s*n?{UPSILON}?\s*\(?(?=[123](?:s{_END}|\s*\+))")
 _LEPTONS = r"(?:(?:mu|e|ell|l)\s*[+-]?\s*){2}"
@@ -67,15 +77,12 @@ def _name(levels: list[str]) -> str:
 
 def system_in(text: str) -> str | None:
     """`pbpb` for `Pb+Pb` or `208Pb-208Pb`, if the text is nothing else."""
-    letters = re.sub(r"[^a-z]|collisions?", "", packed(text))
-    return letters if re.fullmatch(2 * _BEAM, letters) else None
+    system = parse_system(re.sub(r"collisions?", "", packed(text)))
+    return system.name.lower() if system and ANY_NUCLEUS not in system else None
 
 
 def nuclei_in(prose: str) -> set[str]:
-    found = re.findall(
-        r"(?<![a-z])(pb|au|xe|cu|u|o|p|d)\s?(?:[+-]+|to)?\s?(pb|au|xe|cu)(?![a-z])", spoken(prose)
-    )
-    return set(map("".join, found))
+    return {str(system_in("".join(one))) for one in _IN_PROSE.findall(spoken(prose))}
 
 
 def reaction_in(text: str) -> tuple[str, Named] | None:
@@ -88,7 +95,7 @@ def reaction_in(text: str) -> tuple[str, Named] | None:
         made = re.sub(r"<[^<>]*>", " ", made)
     made = re.sub(r"\b(?:x|anything|and|or)\b", " ", re.split(r"<|-+>", made)[0])
     made = "".join(made.split()).strip("+(,")
-    return re.sub(r"[^a-z]", "", beams), _products(made)
+    return system_in(beams) or re.sub(r"[^a-z]", "", beams), _products(made)
 
 
 def _products(made: str) -> Named:

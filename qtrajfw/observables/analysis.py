@@ -15,15 +15,16 @@ def _require_edges(key: str, edges: list[float], is_cut: bool) -> None:
     has_size = len(edges) == 2 if is_cut else len(edges) >= 2
     is_numeric = all(isinstance(edge, int | float) for edge in edges)
     most = 100 if key.endswith("centrality") else math.inf
-    if not (has_size and is_numeric and all(0 <= a < b <= most for a, b in pairwise(edges))):
+    least = -math.inf if key.endswith(".y") else 0
+    if not (has_size and is_numeric and all(least <= a < b <= most for a, b in pairwise(edges))):
         wanted = "[low, high]" if is_cut else "two or more edges"
-        bounds = "from 0 to 100" if most == 100 else "from 0 up"
-        raise InputError(f"{key} needs {wanted}, rising and {bounds}; got {edges}")
+        bounds = "" if least else " and from 0 to 100" if most == 100 else " and from 0 up"
+        raise InputError(f"{key} needs {wanted}, rising{bounds}; got {edges}")
 
 
 @dataclass(frozen=True)
 class Bins:
-    """Edges in pT (GeV), |y| and centrality (%)."""
+    """Edges in pT (GeV), rapidity and centrality (%)."""
 
     pt: list[float]
     y: list[float] | None
@@ -37,7 +38,7 @@ class Bins:
 
 @dataclass(frozen=True)
 class Cuts:
-    """[low, high) in pT (GeV), |y| and centrality (%), or None for no cut."""
+    """[low, high) in pT (GeV), rapidity and centrality (%), or None for no cut."""
 
     pt: list[float] | None = None
     y: list[float] | None = None
@@ -57,9 +58,15 @@ class Cuts:
 
 @dataclass(frozen=True)
 class Analysis:
+    """The rapidity is |y|, unless `y_is_signed`."""
+
     bins: Bins
     cuts: Cuts = field(default_factory=Cuts)
     weighting: str = "ncoll"
+    y_is_signed: bool = False
 
     def __post_init__(self) -> None:
         require_choice("weighting", self.weighting, ("ncoll", "exponential"))
+        for key, edges in (("bins.y", self.bins.y), ("cuts.y", self.cuts.y)):
+            if edges and edges[0] < 0 and not self.y_is_signed:
+                raise InputError(f"{key} is in |y| for equal nuclei, and so from 0 up; got {edges}")

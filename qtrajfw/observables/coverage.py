@@ -11,17 +11,20 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights
+from qtrajfw.record.rapidities import Rapidities
 from qtrajfw.record.record import Record
 
 
-def require_cuts_apply(cuts: Cuts, paths: Paths, points: Sequence[Point], reach: float) -> None:
-    """`paths` may be a few of the run's, and `reach` is the largest |y| that any may have."""
+def require_cuts_apply(
+    cuts: Cuts, paths: Paths, points: Sequence[Point], rapidities: Rapidities
+) -> None:
+    """`paths` may be a few of the run's, and `rapidities` those that any may have."""
     known = {"pt": np.isfinite(paths.pt).all(), "y": np.isfinite(paths.rapidity).all()}
     for name, is_known in (known | {"centrality": points[0].b >= 0}).items():
         if getattr(cuts, name) and not is_known:
             raise InputError(f"cuts.{name} cannot apply: this medium's histories have no {name}")
-    if cuts.y and cuts.y[0] > 0 and cuts.y[0] >= reach:
-        raise InputError(f"cuts.y={cuts.y} leaves no path, as {_paths_end(reach)}")
+    if cuts.y and not rapidities.meet(cuts.y):
+        raise InputError(f"cuts.y={cuts.y} leaves no path, as {_paths_end(rapidities)}")
     if cuts.centrality and not class_weights(points, cuts.centrality, "ncoll").any():
         raise InputError(
             f"cuts.centrality={cuts.centrality} leaves no path: {coverage_text(points)}"
@@ -29,16 +32,17 @@ def require_cuts_apply(cuts: Cuts, paths: Paths, points: Sequence[Point], reach:
 
 
 def check_coverage(record: Record, analysis: Analysis) -> None:
-    cuts, bins, reach = analysis.cuts, analysis.bins, record.rapidity_reach
-    require_cuts_apply(cuts, record.paths, record.points, reach)
+    cuts, bins, rapidities = analysis.cuts, analysis.bins, record.rapidities
+    require_cuts_apply(cuts, record.paths, record.points, rapidities)
     if named := [f"cuts.{name}={cut}" for name, cut in vars(cuts).items() if cut]:
         weights = class_weights(record.points, cuts.centrality, analysis.weighting)
         if not len(Selection(record, weights, cuts)):
             named += [f"weighting={analysis.weighting}"] * (not weights.any())
             warn(f"no path counts with {' and '.join(named)}: the tables are left empty")
     for key, edges in (("cuts.y", cuts.y), ("bins.y", bins.y)):
-        if edges and edges[-1] > reach:
-            warn(f"{key} reaches {edges[-1]:g}, but {_paths_end(reach)}")
+        if edges and not rapidities.cover(edges):
+            end = edges[-1] if edges[-1] > rapidities.high else edges[0]
+            warn(f"{key} reaches {end:g}, but {_paths_end(rapidities)}")
     for doubt in partial_coverage(record.points):  # a stored or imported result has met no guard
         warn(doubt)
     if record.has_geometry and len(record.points) > 1:
@@ -59,6 +63,10 @@ def _warn_of_uncovered(group: str, centrality: Sequence[float], points: Sequence
         )
 
 
-def _paths_end(reach: float) -> str:
-    where = f"the paths end at |y| = {reach:g}" if reach else "all paths have y = 0"
+def _paths_end(rapidities: Rapidities) -> str:
+    if rapidities.is_signed or rapidities.low:
+        return f"all paths have {rapidities}: set sampling.y_min and sampling.y_max"
+    where = (
+        f"the paths end at |y| = {rapidities.high:g}" if rapidities.high else "all paths have y = 0"
+    )
     return f"{where}: set sampling.y_max"

@@ -23,6 +23,17 @@ STATES_OF = {
 def estimate(record: Record, selection: Selection, observable: str, state: str) -> Estimate:
     if observable == "survival":
         return selection.mean(np.eye(len(STATES))[STATES.index(state)])
+    return in_hot_matter(record, selection.in_cold_matter, observable, state)
+
+
+def npdf_shifts(record: Record, selection: Selection, observable: str, state: str) -> Floats:
+    """One for each independent error of the nuclear PDFs. NaN if they are not known."""
+    vectors = [_after_feeddown(record, name) for name in state.split("/")]
+    is_v2 = observable == "v2"
+    return selection.npdf_shifts(vectors[0], None if observable == "raa" else vectors[-1], is_v2)
+
+
+def in_hot_matter(record: Record, selection: Selection, observable: str, state: str) -> Estimate:
     vectors = [_after_feeddown(record, name) for name in state.split("/")]
     if observable == "double_ratio":
         return selection.ratio(*vectors)

@@ -5,7 +5,10 @@ influence on that ratio, so it respects the correlation of states along a path. 
 paths decide, `thin_bins` sets a least error.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +16,7 @@ import numpy as np
 
 from qtrajfw.observables.analysis import Cuts
 from qtrajfw.observables.thin_bins import Examples, least_variance_of_mean, least_variance_of_ratio
+from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import Record
 
@@ -36,22 +40,63 @@ class Selection:
         )
         passes = (weights > 0)[record.point[span]] & (record.relative_weight[span] > 0)
         limits = cuts or Cuts()
-        for values, cut in ((record.paths.pt, limits.pt), (record.paths.rapidity, limits.y)):
+        y = record.rapidities.of(record.paths.rapidity[span])
+        for values, cut in ((record.paths.pt[span], limits.pt), (y, limits.y)):
             if cut:
-                size = np.abs(values[span])
-                passes &= (size >= cut[0]) & (size < cut[1])
+                passes &= (values >= cut[0]) & (values < cut[1])
         self._rows = span.start + np.flatnonzero(passes)
         self._point = record.point[self._rows]
         self._weight = (weights / record.sizes)[self._point] * record.relative_weight[self._rows]
+        if limits.y and record.rapidities.doubled:
+            self._weight[y[passes] < record.rapidities.doubled] /= 2
         self._survival = record.survival[self._rows]
+        self._factor, self._mean_factor = np.ones(len(self)), 1.0
 
     def __len__(self) -> int:
         return len(self._rows)
 
+    @cached_property
+    def in_cold_matter(self) -> Selection:
+        """The same paths, each with its factor for cold matter."""
+        if self._record.cold is None or not len(self):
+            return self
+        both = copy(self)
+        both._factor = self._record.cold[self._rows]
+        both._mean_factor = float(np.average(both._factor, weights=self._weight))
+        both._survival = self._survival * both._factor[:, None]
+        return both
+
+    def npdf_shifts(
+        self, upper: Floats, lower: Floats | None = None, is_v2: bool = False
+    ) -> Floats:
+        """How each error of the nuclear PDFs moves a mean, a ratio or a v2, to first order."""
+        record = self._record
+        if record.cold is None or record.cold_shifts is None:
+            return np.zeros(0)
+        cold, shifts = record.cold[self._rows], record.cold_shifts[self._rows]
+        terms = self._weight * (self._survival @ upper)
+        if lower is None:
+            return np.asarray(terms @ shifts / (self._weight.sum() or np.nan))
+        terms, below = (
+            terms * (self._cosines[0] if is_v2 else 1),
+            self._weight * (self._survival @ lower),
+        )
+        total = below @ cold or np.nan
+        return np.asarray((terms - terms @ cold / total * below) @ shifts / total)
+
+    def cold_alone(self) -> tuple[Estimate, Floats]:
+        """The mean factor for cold matter, and its shifts."""
+        bare, state = copy(self), np.eye(len(STATES))[0]
+        bare._survival = np.ones_like(self._survival)
+        factor = self.in_cold_matter._factor
+        mean = self._ratio(factor, np.ones(len(self)), 0 * state, 0 * state, lambda *_: 0.0)
+        return mean, bare.npdf_shifts(state)
+
     def mean(self, state: Floats) -> Estimate:
         def least(value: float, total: float) -> float:
-            step = self._examples.step(self._examples.survival @ state, 1.0, value, total)
-            return least_variance_of_mean(value, step)
+            hot = value / (self._mean_factor or 1)
+            step = self._examples.step(self._examples.survival @ state, 1.0, hot, total)
+            return least_variance_of_mean(hot, step) * self._mean_factor**2
 
         return self._ratio(self._survival @ state, np.ones(len(self)), state, 0 * state, least)
 
@@ -59,7 +104,7 @@ class Selection:
         own = self._survival @ upper, self._survival @ lower
 
         def least(value: float, total: float) -> float:
-            others = self._examples.survival
+            others = self._examples.survival * self._mean_factor
             step = self._examples.step(others @ upper, others @ lower, value, total)
             return least_variance_of_ratio(step, *own, self._weight)
 
@@ -69,7 +114,7 @@ class Selection:
         raa, (cosine, other_cosine) = self._survival @ state, self._cosines
 
         def least(value: float, total: float) -> float:
-            others = self._examples.survival @ state
+            others = self._examples.survival @ state * self._mean_factor
             step = self._examples.step(others * other_cosine, others, value, total)
             return least_variance_of_ratio(step, raa * cosine, raa, self._weight)
 
@@ -79,7 +124,12 @@ class Selection:
 
     @cached_property
     def _examples(self) -> Examples:
-        return Examples(self._record, self._point_weights)
+        """They weigh what the spectrum gives to the heavier paths of this bin."""
+        squares = (
+            self._record.relative_weight[self._rows] / self._record.sampling_weight[self._rows]
+        ) ** 2
+        typical = np.sqrt(squares @ squares / squares.sum()) if len(self) else 1.0
+        return Examples(self._record, typical * self._point_weights)
 
     @cached_property
     def _cosines(self) -> list[Floats]:
@@ -120,7 +170,7 @@ class Selection:
             return Estimate(value, np.nan)
         if not is_alone.all():
             variance = max(variance, least_variance(value, total))
-        gradient = d_upper - value * d_lower
+        gradient = self._factor[:, None] * (d_upper - value * d_lower)
         if record.covariance is not None and is_alone.any():
             own = (share[:, None] * gradient)[is_alone]
             variance += np.einsum("pi,pij,pj", own, record.covariance[self._rows[is_alone]], own)

@@ -11,9 +11,10 @@ from qtrajfw.geometry.centrality import covers
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.coverage import check_coverage
-from qtrajfw.observables.quantities import STATES_OF, estimate
+from qtrajfw.observables.quantities import STATES_OF, estimate, in_hot_matter, npdf_shifts
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights
+from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import Record
 
 _DEFAULT_RAPIDITY_BINS = 6
@@ -33,6 +34,8 @@ def all_tables(
                 more = [state for own, state in sums if own == observable]
                 rows = _rows(record, observable, labels, selection, more)
                 tables.setdefault(name, []).extend(rows)
+                if observable == "raa" and record.cold is not None:
+                    tables.setdefault(f"cnm_{axis}", []).extend(_by_matter(record, selection, rows))
     if record.no_jumps is not None:
         tables["regeneration"] = _regeneration(record, analysis)
     if record.timeline is not None:
@@ -55,7 +58,7 @@ def _axes(record: Record) -> dict[str, list[str]]:
         axes["centrality"] = common + flow
     if np.isfinite(record.paths.pt).all():
         axes["pt"] = common + flow
-    if record.rapidity_reach > 0:
+    if record.rapidities.low < record.rapidities.high:
         axes["y"] = common
     return axes
 
@@ -75,7 +78,7 @@ def _bins(record: Record, analysis: Analysis, axis: str) -> Iterator[tuple[Row, 
     elif axis == "integrated":
         yield {}, select(analysis.cuts)
     else:
-        default = np.linspace(0, record.rapidity_reach, _DEFAULT_RAPIDITY_BINS + 1).tolist()
+        default = np.linspace(*record.rapidities[:2], _DEFAULT_RAPIDITY_BINS + 1).tolist()
         for low, high in pairwise(getattr(analysis.bins, axis) or default):
             labels = {f"{axis}_low": low, f"{axis}_high": high}
             cuts = analysis.cuts.narrowed(axis, low, high)
@@ -92,6 +95,24 @@ def _rows(
         {**labels, "state": state, **estimate(record, selection, observable, state)._asdict()}
         for state in (*STATES_OF[observable], *more)
     ]
+
+
+def _by_matter(record: Record, selection: Selection, both: list[Row]) -> Iterator[Row]:
+    """For the rows of R_AA in one bin."""
+    cold, cold_shifts = selection.cold_alone()
+    for row in both:
+        hot = in_hot_matter(record, selection, "raa", row["state"])
+        shifts = npdf_shifts(record, selection, "raa", row["state"])
+        yield {
+            **{key: one for key, one in row.items() if key not in ("value", "error")},
+            **{"hot": hot.value, "hot_error": hot.error},
+            **{"cold": cold.value, "cold_error": cold.error, "cold_npdf": _norm(cold_shifts)},
+            **{"both": row["value"], "both_error": row["error"], "both_npdf": _norm(shifts)},
+        }
+
+
+def _norm(shifts: Floats) -> float:
+    return float(np.linalg.norm(shifts))
 
 
 def _regeneration(record: Record, analysis: Analysis) -> list[Row]:

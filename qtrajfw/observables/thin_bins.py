@@ -29,7 +29,7 @@ class Examples:
         first = np.cumsum(record.sizes) - record.sizes
         counts = np.minimum(record.sizes, _PATHS_PER_POINT) * ((near > 0) & (record.sizes > 1))
         self.rows = np.concatenate(list(map(np.arange, first, first + counts)))
-        self.weight = near[record.point[self.rows]] * record.relative_weight[self.rows]
+        self.weight = near[record.point[self.rows]] * record.sampling_weight[self.rows]
         self.survival = record.survival[self.rows]
 
     def step(self, upper: Floats, lower: Floats | float, value: float, total: float) -> float:

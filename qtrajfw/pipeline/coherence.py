@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from qtrajfw.config.objects import name_of
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import warn
-from qtrajfw.geometry.glauber import Collision, usual_cross_section
+from qtrajfw.geometry.collision import Collision, usual_cross_section
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.interfaces.initial import Start
 from qtrajfw.interfaces.medium import Ensemble
@@ -27,9 +29,11 @@ def check_coherence(settings: Settings, ensemble: Ensemble) -> None:
     if ensemble.sizes is None:
         _check_speeds(pair, sampling)
     else:
-        for key in ("y_max", "method"):  # the first released configs mean method=random
+        for key in ("y_min", "y_max", "method"):  # the first released configs mean method=random
             if getattr(sampling, key) not in (getattr(Sampling(), key), "random"):
                 warn(f"sampling.{key} has no effect with {medium}, for which no paths are drawn")
+    if settings.spectrum and not np.isfinite(ensemble.draw(0, 0, 1)[0].pt).all():
+        warn(f"spectrum has no effect with {medium}, whose histories have no pT")
     if not settings.dynamics.is_potential_model:
         _check_coupling(pair)
 
@@ -47,8 +51,11 @@ def check_starts(settings: Settings, starts: Sequence[Start]) -> None:
 
 def _check_collision(collision: Collision) -> None:
     if not collision.has_its_name:
+        nuclei = "two nuclei of"
+        if not collision.is_symmetric:
+            nuclei = f"collision.projectile_A={collision.projectile_A} on"
         warn(
-            f"collision.system={collision.system} is not two nuclei of collision.A={collision.A}: "
+            f"collision.system={collision.system} is not {nuclei} collision.A={collision.A}: "
             "the run takes A, and is compared with no data of that system"
         )
     usual = usual_cross_section(collision.sqrt_s)
@@ -57,11 +64,15 @@ def _check_collision(collision: Collision) -> None:
             f"collision.sigma_nn={collision.sigma_nn:g} mb does not follow collision.sqrt_s="
             f"{collision.sqrt_s:g} TeV, at which it is about {usual:.0f} mb"
         )
-    if abs(collision.nucleons / collision.A - 1) > _NUCLEONS:
-        warn(
-            f"collision.density, collision.radius and collision.skin give a nucleus "
-            f"{collision.nucleons:.0f} nucleons, and not collision.A={collision.A}"
-        )
+    nuclei_by_key = {"collision.": collision.target}
+    if not collision.is_symmetric:
+        nuclei_by_key["collision.projectile_"] = collision.projectile
+    for key, nucleus in nuclei_by_key.items():
+        if abs(nucleus.nucleons / nucleus.A - 1) > _NUCLEONS:
+            warn(
+                f"{key}density, {key}radius and {key}skin give a nucleus "
+                f"{nucleus.nucleons:.0f} nucleons, and not {key}A={nucleus.A}"
+            )
 
 
 def _check_speeds(pair: Pair, sampling: Sampling) -> None:

@@ -15,6 +15,7 @@ from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
 from qtrajfw.pipeline.coherence import check_coherence
+from qtrajfw.pipeline.factors import require_weight, spectrum_weights
 
 _PILOT_PATHS = 288
 _PATHS_TO_AVERAGE = 24_000
@@ -75,7 +76,9 @@ def population_of(settings: Settings, propagator: Propagator) -> Population:
             say(f"paths={requested} has no effect: the medium's histories are {sum(sizes)} in all")
     guard(ensemble, settings.conditions)
     if averages:
-        members = [(Paths.unknown(1), _average(ensemble, *one)) for one in enumerate(sizes)]
+        members = [
+            (Paths.unknown(1), _average(ensemble, *one, settings)) for one in enumerate(sizes)
+        ]
         averaged = FixedEnsemble(ensemble.points, members)
         averaged.collision = ensemble.collision
         return Population(averaged, [1] * points, requested)
@@ -99,13 +102,18 @@ def _weights_of(ensemble: Ensemble, point: int, size: int) -> Floats | None:
     return weight
 
 
-def _average(ensemble: Ensemble, point: int, size: int) -> Histories:
+def _average(ensemble: Ensemble, point: int, size: int, settings: Settings) -> Histories:
     """The mean T of a point's paths; a path counts with T = 0 outside its own times."""
     batches = split(point, 0, size, _AVERAGING_BATCH)
     tau = np.zeros(0)
     for batch in batches if ensemble.sizes else batches[:1]:
         tau = _thinned(np.union1d(tau, ensemble.draw(*batch)[1].tau))
     total, weight = np.zeros(len(tau)), _weights_of(ensemble, point, size)
+    if settings.spectrum:
+        paths = Paths.join([ensemble.draw(*batch)[0] for batch in batches])
+        if (more := spectrum_weights(settings.spectrum, settings.conditions, paths)) is not None:
+            weight = more if weight is None else more * weight
+            require_weight(weight.sum(keepdims=True))
     shares = np.full(size, 1 / size) if weight is None else weight / weight.sum()
     for _, first, count in batches:
         histories, own = ensemble.draw(point, first, count)[1], shares[first : first + count]

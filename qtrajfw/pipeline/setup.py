@@ -13,11 +13,12 @@ from qtrajfw import registry
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.objects import name_of
 from qtrajfw.config.settings import Settings
-from qtrajfw.errors import warn
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.errors import collected_warnings, unannounced, warn
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import places_in_scrambles
 from qtrajfw.identity.work import Identity
+from qtrajfw.interfaces.cold_matter import checked_factors
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Ensemble
 from qtrajfw.interfaces.propagator import Problem, Propagator, Substitute
@@ -31,10 +32,12 @@ from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.coherence import check_starts
 from qtrajfw.pipeline.duration import announce
 from qtrajfw.pipeline.evolve import Evolver
+from qtrajfw.pipeline.factors import Factors, production_of
 from qtrajfw.pipeline.population import Population, population_of
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
 from qtrajfw.record.earlier import bundled_tables, revised
+from qtrajfw.record.rapidities import Rapidities
 from qtrajfw.record.record import (
     BOOST_INVARIANT,
     EXPANSION_ERROR,
@@ -140,7 +143,7 @@ class Setup:
         if ensemble.is_scrambled:
             numbers = np.arange(len(point)) - np.searchsorted(point, point)
             columns["scramble"] = places_in_scrambles(numbers)[0]
-        return Record(
+        record = Record(
             config=self.config.thawed(),
             y_max=self.settings.conditions.sampling.y_max,
             provenance=self.provenance,
@@ -151,6 +154,7 @@ class Setup:
             weight=self.population.weights(np.bincount(point).tolist()),
             **columns,
         )
+        return Factors.of(self.settings)(record)
 
 
 def _rehearse(propagator: Propagator, problem: Problem, task: int) -> Substitute | None:
@@ -177,9 +181,16 @@ def _of_order(dynamics: Dynamics) -> dict[str, str]:
 def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:
     paths, histories = population.pilot()
     population.weights(population.sizes)  # refuses bad ones before the work
-    ensemble, y_max = population.ensemble, settings.conditions.sampling.y_max
-    reach = y_max if ensemble.sizes is None else np.inf if paths.rapidity.any() else 0
-    require_cuts_apply(settings.analysis.cuts, paths, ensemble.points, reach)
+    ensemble, conditions = population.ensemble, settings.conditions
+    y_range = conditions.sampling.y_range
+    if ensemble.sizes is not None:  # a few of the given paths do not show how far all reach
+        y_range = (-np.inf, np.inf) if paths.rapidity.any() else (0, 0)
+    rapidities = Rapidities.drawn(*y_range, not conditions.collision.is_symmetric)
+    require_cuts_apply(settings.analysis.cuts, paths, ensemble.points, rapidities)
+    if settings.cnm.has_effect and settings.initial.gives_survival:
+        b = np.full(len(paths), ensemble.points[0].b)
+        with collected_warnings(quietly=True), unannounced():  # only its refusals are due now
+            checked_factors(settings.cnm, production_of(conditions.collision, b, paths))
     pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
     starts = settings.initial.starts_in(settings.dynamics)
     check_starts(settings, starts)

@@ -13,12 +13,16 @@ from qtrajfw.record.record import CROSS_SECTIONS, MEDIUM_COLLISION
 ADDED_KEYS = {"sampling.method": "random"}
 # Those whose default is that value. At it, they are left out of what tells runs apart.
 NEUTRAL_KEYS = {
+    "spectrum": "paper",
     "kappa_power": 0.0,
     "gamma_power": 0.0,
     "kappa_extend": False,
     "gamma_extend": False,
     "medium.T_scale": 1.0,
     "order.screening": None,
+    "sampling.y_min": None,
+    "collision.w": 0.0,
+    **{f"collision.projectile_{name}": None for name in ("A", "density", "skin", "radius", "w")},
 }
 REVISION = "the revision of the evolution"
 _FIRST_BUNDLED = "PbPb 5.02 TeV"

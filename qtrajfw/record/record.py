@@ -14,6 +14,7 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Timeline
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays
 from qtrajfw.physics.units import Floats, Ints
+from qtrajfw.record.rapidities import Rapidities
 from qtrajfw.record.replicas import Replicas
 
 MEDIUM_COLLISION = "medium_collision"  # in `provenance`; empty if the medium does not know its own
@@ -30,6 +31,9 @@ PER_PATH = (
     "no_jumps",
     "covariance",
     "truncation",
+    "spectrum_weight",
+    "cold",
+    "cold_shifts",
 )
 
 
@@ -41,9 +45,10 @@ class Record:
     in the order 1S, 2S, 3S, 1P, 2P. `feeddown` takes it to R_AA, and is None for populations.
     With jumps there is also `no_jumps`, and either the sampling `covariance` [path, state,
     state] or the `truncation` error. `drawn` says whether we sampled the paths, up to
-    |y| = `y_max`. Sobol paths have the number of their `scramble`: those of one point, seed and
+    y = `y_max`. Sobol paths have the number of their `scramble`: those of one point, seed and
     scramble are not independent. With a `weight`, the paths of a point count in proportion to
-    it. `config` is only carried along, to be stored.
+    it, and likewise with a `spectrum_weight`. `cold` is cold matter's factor on each path's R_AA,
+    and `cold_shifts` [path, error] its change with each error of the nuclear PDFs.
     """
 
     config: Mapping[str, Any] = field(repr=False)
@@ -63,6 +68,9 @@ class Record:
     scramble: Ints | None = field(default=None, repr=False)
     y_max: float = field(default=0.0, repr=False)
     weight: Floats | None = field(default=None, repr=False)
+    spectrum_weight: Floats | None = field(default=None, repr=False)
+    cold: Floats | None = field(default=None, repr=False)
+    cold_shifts: Floats | None = field(default=None, repr=False)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -72,10 +80,18 @@ class Record:
     @cached_property
     def relative_weight(self) -> Floats:
         """Of each path, with a mean of 1 at each point."""
-        if self.weight is None:
-            return np.ones(len(self.point))
-        totals = np.bincount(self.point, self.weight, len(self.points))
-        return np.asarray(self.weight * self.sizes[self.point] / totals[self.point])
+        if self.spectrum_weight is None:
+            return self.sampling_weight
+        return self._normalised(self.sampling_weight * self.spectrum_weight)
+
+    @cached_property
+    def sampling_weight(self) -> Floats:
+        """The same, without the spectrum."""
+        return np.ones(len(self.point)) if self.weight is None else self._normalised(self.weight)
+
+    def _normalised(self, weight: Floats) -> Floats:
+        totals = np.bincount(self.point, weight, len(self.points))
+        return np.asarray(weight * self.sizes[self.point] / totals[self.point])
 
     @cached_property
     def replicas(self) -> Replicas:
@@ -91,11 +107,24 @@ class Record:
         return not math.isnan(self.points[0].b)
 
     @cached_property
+    def rapidities(self) -> Rapidities:
+        is_signed = has_signed_y(self.config)
+        if not self.drawn:
+            return Rapidities.given(self.paths.rapidity, is_signed)
+        y_min = self.config.get("sampling", {}).get("y_min")
+        return Rapidities.drawn(
+            0 - self.y_max if y_min is None else float(y_min), self.y_max, is_signed
+        )
+
+    @property
     def rapidity_reach(self) -> float:
         """The |y| up to which there are paths."""
-        if self.drawn:
-            return self.y_max
-        return math.ceil(10 * np.abs(np.nan_to_num(self.paths.rapidity)).max()) / 10
+        return max(abs(self.rapidities.low), abs(self.rapidities.high))
+
+
+def has_signed_y(config: Mapping[str, Any]) -> bool:
+    """Whether the nuclei differ."""
+    return config.get("collision", {}).get("projectile_A") is not None
 
 
 def provenance_of(decays: Decays) -> dict[str, str]:

@@ -31,7 +31,8 @@ def write_outputs(
     record: Record, presentation: Presentation, directory: Path, workers: Workers | None = None
 ) -> Outputs:
     """All but result.h5: the config, the tables and the figures."""
-    tables = presentation.tables(record)
+    predictions = presentation.predictions(record)
+    tables = presentation.tables(record, predictions)
     files = [write_text(directory / CONFIG_FILE, config_text(record.config))]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
     for sentence in thin_bins(tables):
@@ -45,4 +46,4 @@ def write_outputs(
         else:
             drawn = {task: figures.save(task) for task in tasks}
         files += [file for task in tasks for file in drawn[task]]
-    return Outputs(tables, presentation.total_chi2(tables), files)
+    return Outputs(tables, presentation.total_chi2(predictions), files)

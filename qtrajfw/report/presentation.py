@@ -5,10 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
+
+from qtrajfw.errors import collected_warnings
 from qtrajfw.figures.run import RunFigures
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
-from qtrajfw.geometry.glauber import Collision
-from qtrajfw.measurements.comparison import comparison_tables
+from qtrajfw.geometry.collision import Collision
+from qtrajfw.measurements.chi_squared import Prediction, chi_squared
+from qtrajfw.measurements.comparison import comparison_tables, covered_predictions
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.observables.analysis import Analysis
 from qtrajfw.observables.tables import all_tables
@@ -33,15 +38,14 @@ class Title(NamedTuple):
 
 @dataclass(frozen=True)
 class Presentation:
-    """Of the data `sets`, the `counted` ones make the total chi-squared. The states are
-    `upsilons`, unless the quark is another."""
+    """Of the data `sets`, the `counted` ones make the total chi-squared."""
 
     analysis: Analysis
     sets: Sequence[DataSet]
     counted: Sequence[DataSet]
     figures: bool
     title: Title
-    upsilons: bool
+    wording: Wording
 
     def in_medium(self, made_for: str) -> "Presentation":
         """The medium of another collision is set beside no data."""
@@ -53,20 +57,50 @@ class Presentation:
         measured = {(str(one.about.observable), str(one.about.state)) for one in self.sets}
         if sums := sorted(one for one in measured if "+" in one[1]):  # no table has their curves
             tables = {**tables, **all_tables(record, self.analysis, sums)}
+        rapidities = record.rapidities
+        sets, predictions = self.sets, []
+        if rapidities.is_signed:
+            sets = [
+                one
+                for one in sets
+                if _suits_the_curves(one, sets, self.analysis.cuts.y or rapidities[:2])
+            ]
+            with collected_warnings(quietly=True):  # the tables have given them
+                predictions = self.predictions(record)
         return RunFigures(
-            tables, self.sets, record.timeline, record.has_geometry, title, self.upsilons
+            tables, sets, predictions, record.timeline, record.has_geometry, title, self.wording
         )
 
-    def tables(self, record: Record) -> dict[str, list[Row]]:
-        comparison = comparison_tables(record, self.sets, self.analysis.weighting)
-        return all_tables(record, self.analysis) | comparison
+    def predictions(self, record: Record) -> list[Prediction]:
+        return covered_predictions(record, self.sets, self.analysis.weighting)
+
+    def tables(
+        self, record: Record, predictions: Sequence[Prediction] | None = None
+    ) -> dict[str, list[Row]]:
+        predictions = self.predictions(record) if predictions is None else predictions
+        return all_tables(record, self.analysis) | comparison_tables(predictions)
 
     def counted_rows(self, tables: Mapping[str, list[Row]]) -> list[Row]:
         """Of the table `chi2`."""
         counted = {(one.name, one.about.state) for one in self.counted}
         return [row for row in tables.get("chi2", []) if (row["data_set"], row["state"]) in counted]
 
-    def total_chi2(self, tables: Mapping[str, list[Row]]) -> float:
+    def total_chi2(self, predictions: Sequence[Prediction]) -> float:
         """NaN if the run covers none of the counted sets."""
-        rows = self.counted_rows(tables)
-        return sum(row["chi2"] for row in rows) if rows else math.nan
+        counted = {(one.name, one.about.state) for one in self.counted}
+        own = [one for one in predictions if (one.data.name, one.data.about.state) in counted]
+        return float(chi_squared(own)) if own else math.nan
+
+
+def _suits_the_curves(data: DataSet, sets: Sequence[DataSet], y_range: Sequence[float]) -> bool:
+    """With unlike nuclei R changes too much for data of another rapidity to stand beside a curve.
+    Against y, a paper's windows of pT would hide each other."""
+    cuts, about = data.points[0].cuts, data.about
+    if about.axis != "y":
+        return not cuts.y or cuts.y[0] <= sum(y_range) / 2 <= cuts.y[1]
+    alike = [
+        one
+        for one in sets
+        if replace(one.about, cuts=about.cuts, global_rel=about.global_rel) == about
+    ]
+    return max(alike, key=lambda one: np.ptp(one.points[0].cuts.pt or [0, math.inf])) is data

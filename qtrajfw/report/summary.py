@@ -17,9 +17,9 @@ _NO_PATH = "hold no path inside the cuts, or lie outside the medium: their value
 _TOO_FEW = "hold too few paths for an error, which is left empty: raise paths"
 
 
-def summary_rows(record: Record, cuts: Cuts) -> list[list[str]]:
+def summary_rows(record: Record, cuts: Cuts, ratio_name: str) -> list[list[str]]:
     has_raa = record.feeddown is not None
-    label, states = ("R_AA", UPSILONS) if has_raa else ("population", STATES)
+    label, states = (ratio_name, UPSILONS) if has_raa else ("population", STATES)
     rows = point_rows(record, "raa" if has_raa else "survival", cuts)
     place = ["b [fm]", "N_part"] if record.has_geometry else []
     table = [[*place, *(f"{label}({state})" for state in states)]]

@@ -54,9 +54,7 @@ def draw_best(stem: Path, run: Run, sets: Sequence[DataSet]) -> list[Path]:
     with canvas(stem, len(groups), max(map(len, states)), title) as axes:
         for row, (observable, axis), own in zip(axes, groups, states, strict=True):
             series = [Series("best fit", tables[f"{observable}_{axis}"])]
-            draw_row(
-                row[: len(own)], observable, axis, own, series, sets, run.presentation.upsilons
-            )
+            draw_row(row[: len(own)], observable, axis, own, series, sets, run.presentation.wording)
             for unused in row[len(own) :]:
                 unused.remove()
     return figure_files(stem)

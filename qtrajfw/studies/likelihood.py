@@ -13,7 +13,8 @@ from qtrajfw.errors import collected_warnings, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.propagator import Problem
-from qtrajfw.measurements.comparison import Prediction, chi_squared, predict
+from qtrajfw.measurements.chi_squared import Prediction, chi_squared
+from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.gamma import gamma_with_power
 from qtrajfw.physics.kappa import ConstantKappa, with_power
@@ -23,6 +24,7 @@ from qtrajfw.pipeline.setup import Setup
 from qtrajfw.progress import progress
 
 LEVELS = (68, 95)  # %
+_SLICES = 40  # of a surface, so that a hundred shifts at each of its places fit in memory
 _FINE_POINTS = {1: 4001, 2: 401}
 
 
@@ -101,10 +103,12 @@ class Scan:
                     warn(message)
                 advance(1)
         self.sets = [prediction.data for prediction in found[nodes[0]]]
-        shape = (*map(len, axes.values()), 2, -1)
+        # Arrays [..., row, point], whose rows are the value, the error and the shifts
         self._predictions = [
-            np.nan_to_num(np.reshape([found[node][index][1:3] for node in nodes], shape))
-            for index in range(len(sets))
+            np.nan_to_num([np.vstack(found[node][index][1:4]) for node in nodes]).reshape(
+                *map(len, axes.values()), -1, len(data.points)
+            )
+            for index, data in enumerate(self.sets)
         ]
 
     def at_nodes(self) -> Surface:
@@ -117,10 +121,16 @@ class Scan:
         )
 
     def _surface(self, axes: Mapping[str, Floats]) -> Surface:
-        total = np.zeros(tuple(map(len, axes.values())))
+        first, *others = axes.values()
+        parts = np.array_split(first, min(_SLICES, len(first)))
+        return Surface(axes, np.concatenate([self._chi2([part, *others]) for part in parts]))
+
+    def _chi2(self, axes: Sequence[Floats]) -> Floats:
+        predictions = []
         for data, values in zip(self.sets, self._predictions, strict=True):
-            for index, (name, axis) in enumerate(axes.items()):
-                nodes = self._axes[name]
+            for index, (nodes, axis) in enumerate(zip(self._axes.values(), axes, strict=True)):
                 values = make_interp_spline(nodes, values, min(3, len(nodes) - 1), axis=index)(axis)
-            total += chi_squared(data, values[..., 0, :], values[..., 1, :])
-        return Surface(axes, total)
+            predictions.append(
+                Prediction(data, values[..., 0, :], values[..., 1, :], values[..., 2:, :])
+            )
+        return chi_squared(predictions)

@@ -139,7 +139,7 @@ def _draw(
                             )
                 own = row[index * len(states) : (index + 1) * len(states)]
                 observable, _, axis = table.partition("_")
-                beside = runs.presentation.sets, runs.presentation.upsilons
+                beside = runs.presentation.sets, runs.presentation.wording
                 draw_row(own, observable, axis or "npart", states, series, *beside)
                 own[0].set_title(f"band: {', '.join(_BANDS[band])}", loc="left")
                 if index:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from qtrajfw.config.presentation import analysis_of, presentation_for
+from qtrajfw.config.presentation import analysis_of, presentation_for, title_of
 from qtrajfw.errors import InputError, collected_warnings
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
@@ -64,6 +65,7 @@ class Summary:
     varied: list[str] = field(default_factory=list)
     overview: list[Row] = field(default_factory=list)
     link: str | None = None
+    ratio_name: str = "R_AA"
 
     def varied_in(self, job: Job) -> dict[str, str]:
         return {key: job.assigned.get(key, "") for key in self.varied}
@@ -83,13 +85,14 @@ def summarise(summary: Summary, parent: Parent, with_bands: bool, writes: bool) 
         return
     keys = dict.fromkeys(key for job in jobs for key in job.assigned)
     summary.varied = [key for key in keys if len({job.assigned.get(key) for job in jobs}) > 1]
-    finished, record, shown = [], None, []
+    finished, record, shown, names = [], None, [], set()
     for job in jobs:
         varied = summary.varied_in(job)
         row: Row = {"job": job.number, **varied, "status": "failed" if job.error else "finished"}
         if not job.error:
             record = read_record(Path(job.directory))
             tables = all_tables(record, analysis_of(record.config))
+            names.add(title_of(record.config).collision.ratio_name)
             finished.append((varied, tables))
             if with_bands:
                 with collected_warnings(quietly=True):  # the job has given them
@@ -97,6 +100,7 @@ def summarise(summary: Summary, parent: Parent, with_bands: bool, writes: bool) 
             row |= {"propagator_used": record.provenance["propagator"], **_totals(tables)}
         summary.overview.append(row | {"message": job.error, "chi2": job.chi2})
 
+    summary.ratio_name = min(names, default="R_AA")
     parent.metrics += [Metric("jobs", len(jobs)), Metric("jobs_failed", len(jobs) - len(finished))]
     if not writes:
         return
@@ -127,5 +131,5 @@ def _figures(
 
     has_curves = example.has_geometry and example.feeddown is not None
     sets = [data for data in shown[-1].sets if all(data in one.sets for one in shown)]
-    upsilons = all(one.upsilons for one in shown)
-    return draw_sweep(directory, [JobTables(*one) for one in finished], has_curves, sets, upsilons)
+    wording = Wording(*map(min, zip(*(one.wording for one in shown), strict=True)))  # the plainest
+    return draw_sweep(directory, [JobTables(*one) for one in finished], has_curves, sets, wording)

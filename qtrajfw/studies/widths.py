@@ -6,7 +6,7 @@ import numpy as np
 
 from qtrajfw import registry
 from qtrajfw.figures.canvas import canvas
-from qtrajfw.figures.panels import state_label
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.physics.dynamics import Dynamics
@@ -34,7 +34,7 @@ def draw_widths(stem: Path, pair: Pair) -> list[Row]:
             panel.set(
                 xlabel="T [MeV]",
                 xlim=1000 * T[[0, -1]],
-                title=state_label(state, is_bottom(pair.mass)),
+                title=Wording(is_bottom(pair.mass)).state_label(state),
             )
             rows += [
                 {"state": state, "T": at, "first_order": first, "second_order": second}

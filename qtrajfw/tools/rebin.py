@@ -10,7 +10,9 @@ from qtrajfw.record.store import read_record
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("run", type=Path, help="a run's directory")
     parser.add_argument("directory", type=Path, help="where the new files go")
-    parser.add_argument("overrides", nargs="*", help="bins, cuts, weighting, feeddown, data")
+    parser.add_argument(
+        "overrides", nargs="*", help="bins, cuts, weighting, feeddown, spectrum, cnm, data"
+    )
 
 
 def run(arguments: Namespace) -> None:

@@ -9,7 +9,7 @@ import pytest
 import qtrajfw
 import samples
 from qtrajfw import api
-from qtrajfw.geometry.glauber import usual_cross_section
+from qtrajfw.geometry.collision import usual_cross_section
 from qtrajfw.physics.pair import running_coupling
 from support import SMALL_LATTICE, run
 

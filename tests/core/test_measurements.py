@@ -7,7 +7,7 @@ import qtrajfw
 import samples
 from qtrajfw import api
 from qtrajfw.measurements.catalogue import read_measurements
-from qtrajfw.measurements.comparison import chi_squared
+from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.measurements.data_set import Description
 from support import SAMPLES, column, needs_samples, rows_of, tool
 from text_variants import VARIANTS
@@ -82,7 +82,7 @@ def test_chi_squared_is_that_of_the_full_covariance_matrix():
         model, model
     )
     residual = model - [0.61, 0.33]
-    assert chi_squared(data, model, ours) == pytest.approx(
+    assert chi_squared([Prediction(data, model, ours, np.zeros((0, len(model))))]) == pytest.approx(
         residual @ np.linalg.solve(covariance, residual)
     )
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from qtrajfw.errors import InputError, collected_warnings, say, warn
 from qtrajfw.files.cache import Arrays, Cache
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
+from qtrajfw.hooks import ANALYSES
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.pipeline.duration import Forecast
 from qtrajfw.pipeline.probing import probed
@@ -116,9 +117,9 @@ def _cache_of(question: Question) -> Cache:
 
 
 def _key_of(question: Question) -> bytes:
-    """Feed-down is applied afterwards, and the rest that is left out is in a plan."""
+    """A plan has the collisions and the priors. The rest that is left out is applied afterwards."""
     settings = question.request.settings()
-    identity = settings.identity().without("collision", "feeddown", *question.priors)
+    identity = settings.identity().without("collision", "spectrum", *ANALYSES, *question.priors)
     return json.dumps([_FORMAT, list(question.priors), identity.digest()]).encode()
 
 
@@ -133,7 +134,9 @@ def _evolver_of(question: Question, plan: Plan, workers: Workers) -> NodeEvolver
     request = question.request.changed({**extremes, "kappa_power": 0.0})
     with collected_warnings(quietly=True) as said:
         setups = [
-            Setup.of(request.changed({"collision": one}).settings(), workers)
+            Setup.of(
+                request.changed({"collision": one, **question.spectrum_of(one)}).settings(), workers
+            )
             for one in plan.collisions
         ]
     for message in said:

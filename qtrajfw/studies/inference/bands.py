@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from qtrajfw.figures.canvas import canvas, figure_files
 from qtrajfw.figures.panels import Series, draw_row
+from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.studies.inference.data import Measured, columns_of
 
@@ -23,18 +25,21 @@ class _Band(NamedTuple):
 def draw_predictions(
     directory: Path, measured: Sequence[Measured], predictions: Sequence[Row], upsilons: bool
 ) -> list[Path]:
-    groups: dict[tuple[str, str, str], list[_Band]] = {}
+    groups: dict[tuple[Collision, str, str], list[_Band]] = {}
     for one, own in columns_of(measured):
-        key = one.collision.label, str(one.data.about.observable), str(one.data.about.axis)
+        key = one.collision, str(one.data.about.observable), str(one.data.about.axis)
         groups.setdefault(key, []).append(_Band(one.data, predictions[own]))
     files = []
     for (collision, observable, axis), bands in groups.items():
-        stem = directory / re.sub(r"[^A-Za-z0-9.]+", "_", f"{observable}_{axis}_{collision}")
+        stem = directory / re.sub(r"[^A-Za-z0-9.]+", "_", f"{observable}_{axis}_{collision.label}")
+        wording = Wording(upsilons, not collision.is_symmetric, collision.ratio_name)
         states, rows = sorted({str(one.data.about.state) for one in bands}), _in_rows(bands)
-        with canvas(stem, len(rows), len(states), f"{collision}: median and 95 % band") as axes:
+        with canvas(
+            stem, len(rows), len(states), f"{collision.label}: median and 95 % band"
+        ) as axes:
             for panels, row in zip(axes, rows, strict=True):
                 series, sets = _series(row, names_cuts=len(rows) > 1), [one.data for one in row]
-                draw_row(panels, observable, axis, states, series, sets, upsilons)
+                draw_row(panels, observable, axis, states, series, sets, wording)
                 for panel in panels if axis == "npart" else []:
                     panel.set_xlim(0, _ROOM * max(r["x"] for one in bands for r in one.rows))
         files += figure_files(stem)

@@ -4,16 +4,21 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import accumulate, combinations, pairwise
+from dataclasses import replace
+from itertools import accumulate, combinations, pairwise, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from qtrajfw.errors import InputError, warn
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.catalogue import collisions_of
+from qtrajfw.measurements.chi_squared import Prediction
 from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.objective import Objective
+from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import Record
 from qtrajfw.studies.inference.question import Choices, Question
 
@@ -55,7 +60,7 @@ def covered(
     """With only the points that paths like those of the `records` can predict."""
     kept, lost = [], []
     for one in measured:
-        data = predict(records[one.collision], one.data, weighting).data
+        data = _with_npdf(predict(records[one.collision], one.data, weighting))
         kept += [one._replace(data=data)] * bool(data.points)
         if one.is_fitted and (count := len(one.data.points) - len(data.points)):
             lost.append(one.name + f", {count} of its points" * bool(data.points))
@@ -75,6 +80,22 @@ def covered(
         if _share_events(one, other):
             warn(f"{one.name} and {other.name} may hold the same events, which then count twice")
     return kept
+
+
+def _with_npdf(prediction: Prediction) -> DataSet:
+    """The nPDF's errors move an R_AA by shares that hardly depend on the hot matter, and they
+    cancel in a ratio. So the shares of cold matter alone hold at all parameters."""
+    data, value, _, shifts, _ = prediction
+    if data.about.observable != "raa" or not shifts.size:
+        return data
+    shares = zip(data.points, np.nan_to_num(shifts / value).T.tolist(), strict=True)
+    return replace(data, points=[datum._replace(npdf=tuple(own)) for datum, own in shares])
+
+
+def npdf_shares(sets: Sequence[DataSet]) -> Floats:
+    """An array [error, point], with 0 where a point has no such error."""
+    shares = [datum.npdf for one in sets for datum in one.points]
+    return np.reshape(list(zip_longest(*shares, fillvalue=0.0)), (-1, len(shares)))
 
 
 def columns_of(measured: Sequence[Measured]) -> list[tuple[Measured, slice]]:

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from qtrajfw.errors import InputError, warn
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.interfaces.executor import Workers
+from qtrajfw.pipeline.factors import Factors
 from qtrajfw.studies.inference.archive import Archive
 from qtrajfw.studies.inference.data import Measured, columns_of, covered
 from qtrajfw.studies.inference.nodes import Kind, Node
@@ -24,7 +25,8 @@ class Findings:
         weighting = archive.setups[0].settings.analysis.weighting
         self.measured = covered(measured, dict(zip(collisions, records, strict=True)), weighting)
         sets = [(collisions.index(one.collision), one.data) for one in self.measured]
-        self._predictor = Predictor(records, sets, weighting)
+        factors = [Factors.of(one.settings) for one in archive.setups]
+        self._predictor = Predictor(records, sets, weighting, factors)
         self._found: dict[tuple[Kind, int], Predicted] = {}
 
     def of(self, nodes: Sequence[Node]) -> list[Predicted]:

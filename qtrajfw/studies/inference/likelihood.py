@@ -7,6 +7,7 @@ import numpy as np
 
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
+from qtrajfw.studies.inference.data import npdf_shares
 
 
 class Forecast(NamedTuple):
@@ -33,7 +34,7 @@ class Likelihood:
         self.error = (self.plus + self.minus) / 2
         owner = np.repeat(np.arange(len(sets)), [len(one.points) for one in sets])
         shares = np.array([one.about.global_rel or 0.0 for one in sets])
-        self._normalisations = np.diag(shares)[shares > 0][:, owner]
+        self._normalisations = np.vstack([np.diag(shares)[shares > 0][:, owner], npdf_shares(sets)])
 
     def log(self, forecast: Forecast) -> Floats:
         value, variance, shifts = forecast

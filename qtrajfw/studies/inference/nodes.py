@@ -27,7 +27,7 @@ from qtrajfw.pipeline.setup import Setup
 Kind = Literal["no jumps", "rough", "direct"]
 Values = dict[str, float]
 
-KINEMATICS = ("pt", "phi", "rapidity")
+KINEMATICS = ("x", "y", "pt", "phi", "rapidity")
 _PILOT_STRIDE = 101  # a prime, so that it takes each kind of Sobol point in turn
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.stats import chi2 as chi2_distribution
 
 from qtrajfw.files.rows import Row
-from qtrajfw.measurements.comparison import chi_squared
+from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.physics.kappa import PIVOT_T, Kappa
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.inference.data import Measured, columns_of
+from qtrajfw.studies.inference.data import Measured, columns_of, npdf_shares
 from qtrajfw.studies.inference.emulator import Emulator
 from qtrajfw.studies.inference.extra import arviz
 from qtrajfw.studies.inference.priors import Prior
@@ -70,20 +70,28 @@ class Posterior:
     @cached_property
     def chi2(self) -> list[Row]:
         """As for a run at the best point."""
-        at_best = self.emulator(np.array([list(self.best.values())]))
-        value, error = at_best.value[0], at_best.error[0]
         return [
-            _names(one)
-            | {"chi2": float(chi_squared(one.data, value[own], error[own]))}
-            | {"points": len(one.data.points)}
-            for one, own in columns_of(self.measured)
+            _names(one) | {"chi2": float(chi_squared([own])), "points": len(own.value)}
+            for one, own in zip(self.measured, self._at_best, strict=True)
         ]
 
     @cached_property
     def total(self) -> tuple[float, int]:
         """Chi-squared at the best point, and the number of fitted points."""
-        rows = [row for row in self.chi2 if row["fitted"]]
-        return sum(row["chi2"] for row in rows), sum(row["points"] for row in rows)
+        fitted = [
+            own for one, own in zip(self.measured, self._at_best, strict=True) if one.is_fitted
+        ]
+        return float(chi_squared(fitted)), sum(len(one.value) for one in fitted)
+
+    @cached_property
+    def _at_best(self) -> list[Prediction]:
+        forecast = self.emulator(np.array([list(self.best.values())]))
+        value, error = forecast.value[0], forecast.error[0]
+        shifts = value * npdf_shares([one.data for one in self.measured])
+        return [
+            Prediction(one.data, value[own], error[own], shifts[:, own])
+            for one, own in columns_of(self.measured)
+        ]
 
     def predictions(self) -> list[Row]:
         """The band is that of the parameters. `error` is the emulator's and the model's own."""

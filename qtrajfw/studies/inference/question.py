@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError, require_choice, require_number
-from qtrajfw.geometry.glauber import Collision
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.studies.inference.priors import USUAL_PRIORS, Prior, given_priors
 
 USUAL_COLLISIONS = ("pbpb5020", "pbpb2760", "auau200")
@@ -29,11 +29,13 @@ class Choices(NamedTuple):
 
 @dataclass(frozen=True)
 class Question:
-    """`priors` are those of the free parameters. The others have their values in the `request`."""
+    """`priors` are those of the free parameters. The others have their values in the `request`.
+    `spectra` has each collision's own spectrum, where the request's does not hold for all."""
 
     request: Request
     priors: Mapping[str, Prior]
     collisions: Sequence[Collision]
+    spectra: Mapping[Collision, object]
 
     @classmethod
     def of(cls, changes: Changes, choices: Choices) -> Question:
@@ -49,7 +51,13 @@ class Question:
                 "evolution=full or heff, with `paths` and no target_error"
             )
         request = request.changed({"paths": settings.paths or _PATHS})
-        return cls(request, _priors(request, choices), _collisions(request, choices.collisions))
+        priors, spectra = _priors(request, choices), _collisions(request, choices.collisions)
+        return cls(request, priors, list(spectra), spectra)
+
+    def spectrum_of(self, collision: Mapping[str, Any]) -> dict[str, object]:
+        """As a change to the request."""
+        spectrum = self.spectra.get(Collision(**collision))
+        return {"spectrum": spectrum} if spectrum else {}
 
 
 def _with_jumps(changes: Changes) -> Changes:
@@ -82,15 +90,19 @@ def _priors(request: Request, choices: Choices) -> dict[str, Prior]:
     return priors
 
 
-def _collisions(request: Request, names: Sequence[str] | None) -> list[Collision]:
+def _collisions(request: Request, names: Sequence[str] | None) -> dict[Collision, object]:
+    """Each with its own spectrum, or with None if that of the request holds."""
     own, usual = (_collision_of(one) for one in (request, Request.of(Changes())))
     is_stated = own != usual or bool(request.changes.only("collision").lines)
     if names and is_stated:
         raise InputError("the collisions are chosen twice: as a list, and by a setting")
     if not names and (is_stated or request.config.parameters()["medium"] != "ahydro"):
-        return [own]
+        return {own: None}
     listed = (Request.of(Changes.of(collision=name)) for name in names or USUAL_COLLISIONS)
-    return list(dict.fromkeys(map(_collision_of, listed)))
+    is_chosen = "spectrum" in request.changes.keys or request.spectrum() is not None
+    return {
+        _collision_of(one): None if is_chosen else one.config.thawed()["spectrum"] for one in listed
+    }
 
 
 def _collision_of(request: Request) -> Collision:

@@ -43,6 +43,8 @@ def run(arguments: Namespace) -> None:
         raise InputError(f"{arguments.run} holds populations, and a datafile holds survival")
     if record.weight is not None:
         raise InputError(f"{arguments.run} has weighted paths, and a datafile holds no weights")
+    if record.spectrum_weight is not None or record.cold is not None:
+        warn("a datafile holds each path's survival, and neither the run's spectrum nor its cnm")
     single, averaged, archive = targets = [arguments.directory / name for name in _FILES]
     for target in targets:
         if target.exists():
@@ -116,6 +118,7 @@ def _settings_of_paths(record: Record) -> Settings:
     """The stored settings, with plain ones in the place of those that the paths do not need."""
     plain = {"executor": "local", "tracking": "none", "feeddown": "none", "kappa": "central"}
     plain |= {"gamma": "0", "order": "nlo", "initial": "gaussian", "propagator": "spectral"}
+    plain |= {"cnm": "none"} | ({"spectrum": "paper"} if record.drawn else {})
     settings = Request.of_stored(record.config, Changes.of(plain)).settings()
     now = settings.identity()
     stored = stored_identity(record.provenance).trusting_names(now)

@@ -14,6 +14,7 @@ from qtrajfw.geometry.centrality import Point, centrality_points
 from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.physics.units import Floats
+from qtrajfw.pipeline.factors import Factors
 from qtrajfw.pipeline.reanalysis import publish
 from qtrajfw.record.record import Record, provenance_of
 from qtrajfw.registry import all_versions
@@ -23,7 +24,9 @@ from qtrajfw.tools.qtraj.datafile import Key, read_datafile
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("datafile", type=Path, help="of either kind, compressed or not")
     parser.add_argument("directory", type=Path, help="where the result goes")
-    parser.add_argument("overrides", nargs="*", help="feeddown, bins, cuts, collision, data")
+    parser.add_argument(
+        "overrides", nargs="*", help="feeddown, bins, cuts, collision, spectrum, cnm, data"
+    )
     parser.add_argument(
         "--skip-incomplete", action="store_true", help="leave out paths that have only one l"
     )
@@ -48,7 +51,7 @@ def run(arguments: Namespace) -> None:
         del sums[key]
     if not sums:
         raise InputError(f"{path} holds no path with both l = 0 and l = 1")
-    record = _record(settings, sums, path)
+    record = Factors.of(settings)(_record(settings, sums, path))
     publish(record, arguments.directory)
     terminal.print_summary(record, arguments.directory)
 

@@ -1,0 +1,5 @@
+name: energy_loss
+mass: 9.46     # [GeV] of every state, in mT
+q0: 0.075      # [GeV^2/fm] the transport coefficient at x = 0.01
+alpha_s: 0.5   # the coupling of the radiated gluon, or running: one loop at mT
+Lambda: 0.25   # [GeV] the least transverse momentum of that gluon, and the scale of the running

@@ -1,0 +1,29 @@
+"""What a figure calls its axes and states."""
+
+from typing import NamedTuple
+
+_X_LABELS = {"npart": r"$N_\mathrm{part}$", "pt": r"$p_T$ [GeV]", "centrality": "centrality [%]"}
+_Y_LABELS = {"survival": "survival probability", "double_ratio": "double ratio", "v2": "$v_2$"}
+_UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
+
+
+class Wording(NamedTuple):
+    """The states are `upsilons`, unless the quark is another. `ratio` is R_AA or R_pA."""
+
+    upsilons: bool = True
+    y_is_signed: bool = False
+    ratio: str = "R_AA"
+
+    def x_label(self, axis: str) -> str:
+        return _X_LABELS.get(axis, "$y$" if self.y_is_signed else "$|y|$")
+
+    def y_label(self, quantity: str) -> str:
+        if quantity == "raa":
+            return f"$R_{{{self.ratio.removeprefix('R_')}}}$"
+        return _Y_LABELS.get(quantity, quantity)
+
+    def state_label(self, state: str) -> str:
+        names = [one.strip("()") if "+" in one else one for one in state.split("/")]
+        return " / ".join(
+            f"{_UPSILON}({one})" if self.upsilons and one.endswith("S") else one for one in names
+        )
