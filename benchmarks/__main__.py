@@ -22,6 +22,7 @@ from qtrajfw.api import allotted_cores
 BENCHMARKS = {
     "main": main_job.run,
     "ksu": main_job.ksu,
+    "cnm": main_job.cold_matter,
     "propagators": propagators.run,
     "evolutions": evolutions.run,
     "full": reduced_model.run,

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from benchmarks.measure import command, median, report, verdict
+from benchmarks.measure import Cost, command, median, report, verdict
 
 _REPEATS = 3
 
@@ -15,6 +15,15 @@ def ksu(folder: Path) -> None:
     report("experiment=ksu", own)
     ratio = own.seconds / usual.seconds
     print(f"it takes {ratio:.2f} times as long {verdict(ratio, 2)}")
+
+
+def cold_matter(folder: Path) -> None:
+    command(folder)  # the store
+    pairs = [(command(folder), command(folder, "cnm=both")) for _ in range(2 * _REPEATS + 1)]
+    report("default run", median([usual for usual, _ in pairs]))
+    report("cnm=both adds", median([Cost(own[0] - usual[0]) for usual, own in pairs]), 15_000)
+    words = ("collision=ppb8160", "cnm=both", "sampling.y_max=4.5")
+    report(" ".join(words), median([command(folder, *words) for _ in range(_REPEATS)]), 150_000, 2)
 
 
 def run(folder: Path) -> None:

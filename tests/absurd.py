@@ -27,6 +27,7 @@ LISTS = ("bins.", "cuts.", "medium.classes", "evolution.kappa_range", "evolution
 _NO_NUMBERS = (
     "objective.",
     "tracking.",
+    "cnm.path",
     "medium.eos",
     "medium.T_unit",
     "executor.address",

@@ -227,3 +227,21 @@ def cornell_table(name):
 
     r = np.geomspace(0.015, 41, 8)
     return potential(name, r, (0.15, 0.4, 0.7), vacuum, lambda r, T: vacuum(r) - 0.1j * T * r)
+
+
+SPECTRUM = "pt,dsigma/dpt\n0,0\n2.5,0.61\n6,0.52\n12,0.11\n30,0.002\n100,1e-5\n"
+
+
+def gluon_at_node(i, k):
+    """A cubic in the node's numbers, which EPPS21's interpolation gives exactly."""
+    return 0.7 + 0.4 * (i / 250) ** 3 + 0.1 * (k / 30) ** 2
+
+
+def epps21():
+    """A central member and one pair, 0.05 below and above it."""
+    fillers = "0.1 " * 7
+    return "".join(
+        f"{k}\n" + "".join(f"{fillers}{gluon_at_node(i, k) + shift:.8e}\n" for i in range(250))
+        for shift in (0, -0.05, 0.05)
+        for k in range(31)
+    )

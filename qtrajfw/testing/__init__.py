@@ -4,12 +4,14 @@ class TestMyOrder(OrderSuite):
     option = MyOrder()
 """
 
+from qtrajfw.testing.cold_matter import ColdMatterSuite
 from qtrajfw.testing.media import MediumSuite, ReaderSuite
 from qtrajfw.testing.model import FeedDownSuite, InitialConditionSuite, KappaSuite, OrderSuite
 from qtrajfw.testing.services import ExecutorSuite, TrackerSuite
 from qtrajfw.testing.solvers import EvolutionSuite, PropagatorSuite
 
 __all__ = [
+    "ColdMatterSuite",
     "EvolutionSuite",
     "ExecutorSuite",
     "FeedDownSuite",

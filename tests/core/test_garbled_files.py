@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import samples
 from qtrajfw import api
 from qtrajfw.files.eos import read_eos
+from qtrajfw.files.spectrum import read_spectrum
 from qtrajfw.measurements.catalogue import read_measurements
 from qtrajfw.measurements.data_set import Description
 from qtrajfw.tools.qtraj.datafile import read_datafile
@@ -55,6 +56,7 @@ FORMATS = {
     "mode 2": (text("t.txt", samples.trajectory()), histories, False),
     "tgz": (samples.archive, histories, True),
     "eos": (text("t.csv", samples.EOS), lambda path: read_eos(path).T, False),
+    "spectrum": (text("t.csv", samples.SPECTRUM), lambda path: read_spectrum(path).values, False),
     "feed-down": (
         text("t.csv", samples.FEED_DOWN),
         lambda path: api.create("feeddown", "table", path=str(path)).decays().matrix(),

@@ -183,7 +183,7 @@ def test_headers(header, observable, state):
 
 
 @pytest.mark.parametrize(
-    "header", ["N(UPSI(3S))/N(UPSI(1S))", "Y(2S)/Y(1S)", "RCP", "RpPb", "1/RAA", "v2/n", "V22"]
+    "header", ["N(UPSI(3S))/N(UPSI(1S))", "Y(2S)/Y(1S)", "RCP", "RFB", "1/RAA", "v2/n", "V22"]
 )
 def test_other_observables_are_refused_unless_the_user_says_what_they_are(header):
     message = refused("does not say its observable", variable(header))
@@ -434,3 +434,33 @@ def test_a_csv_that_was_typed_or_saved_again(change):
         for content in (text, change(text))
     )
     assert one == other
+
+
+PROTON_LEAD = [("RE", "P PB --> UPSI(1S) X"), ("SQRT(S) [GEV]", 8160)]
+
+
+@pytest.mark.parametrize("header", ["RpPb", r"$R_{\mathrm{pPb}}$", "R_pA", "R(P PB)", "RPbp"])
+def test_an_r_pa_keeps_the_sign_of_its_rapidity(header):
+    axis = binned("YRAP", (-4.46, -2.96), (-2, 1.5))
+    (data,), said = read(variable(header, PROTON_LEAD), axes=[axis])
+    assert [one.cuts.y for one in data.points] == [[-4.46, -2.96], [-2, 1.5]] and not said
+    assert data.points[0].x == -3.71 and data.about.observable == "raa"
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cut"),
+    [
+        ("YRAP", "-4.46 TO -2.96", [-4.46, -2.96]),
+        ("$|y_{CM}|$", "< 1.93", [-1.93, 1.93]),
+        ("ABS(YRAP)", "0-2", [-2, 2]),
+    ],
+)
+def test_so_does_its_cut(name, value, cut):
+    (data,), _ = read(variable("RpPb", [*PROTON_LEAD, (name, value)]))
+    assert data.points[0].cuts.y == cut
+
+
+@pytest.mark.parametrize(("name", "message"), [("$y_{lab}$", "laboratory"), ("|y|", "has no sign")])
+def test_a_rapidity_that_is_not_the_signed_one_is_refused(name, message):
+    refused(message, variable("RpPb", PROTON_LEAD), axes=[binned(name, (1, 2), (2, 3))])
+    refused(message, variable("RpPb", [*PROTON_LEAD, (name, "2-3")]))

@@ -9,6 +9,7 @@ import samples
 from qtrajfw import api
 from qtrajfw.errors import collected_warnings
 from qtrajfw.files.eos import hotqcd, read_eos
+from qtrajfw.files.spectrum import read_spectrum
 from qtrajfw.measurements.catalogue import read_measurements
 from qtrajfw.measurements.data_set import Description
 from support import SAMPLES, needs_samples, rows_of
@@ -35,7 +36,12 @@ def feed_down(path):
     return api.create("feeddown", "table", path=str(path)).decays().matrix()
 
 
+def spectrum(path):
+    return read_spectrum(path).pt, read_spectrum(path).values
+
+
 KINDS = {
+    spectrum: samples.SPECTRUM,
     history: samples.HISTORY,
     eos: samples.EOS,
     measurement: samples.MEASUREMENT,

@@ -37,6 +37,10 @@ class TestFeedDowns(testing.FeedDownSuite):
     )
 
 
+class TestColdMatter(testing.ColdMatterSuite):
+    choose = each_option("cnm")
+
+
 class TestMedia(testing.MediumSuite):
     choose = each_option(
         "medium",
