@@ -19,7 +19,7 @@ mass: 4.73         # [GeV] of the quark
 alpha_s: 0.467989  # the strong coupling at 1 / a0
 seed: 0            # of the paths and the jumps
 paths: null        # over all centrality points; null follows the propagator and the evolution
-spectrum: paper    # the weight of a path's pT and y: paper, pp, or a table's file; a collision may set pp
+spectrum: paper    # weights the paths: paper, pp, or a table's file; p-Pb and O-O set pp
 
 lattice:
   points: 2048     # of the radial lattice
@@ -46,7 +46,7 @@ data:
   bundled: true    # compare with the published measurements
   files: []        # your own measurements
 objective:
-  data: null       # patterns of the data sets in the total chi-squared; null: yours, and R_AA(N_part)
+  data: null       # patterns of the data sets in the total chi-squared; null: yours, and each paper once
   states: null     # the states in it, such as [1S,2S]; null: all
 figures: true      # false skips them
 

@@ -1,7 +1,7 @@
 """The spectrum from a config's name or file."""
 
 from qtrajfw.config.coefficients import table_file
-from qtrajfw.errors import require_choice
+from qtrajfw.errors import InputError, suggest
 from qtrajfw.files.spectrum import read_spectrum
 from qtrajfw.physics.spectrum import Spectrum, pp_spectrum
 
@@ -10,7 +10,9 @@ _NAMED: dict[str, Spectrum | None] = {"paper": None, "pp": pp_spectrum}
 
 def spectrum_of(value: object) -> Spectrum | None:
     """None for the paper's, from which the paths are drawn."""
-    if value not in tuple(_NAMED) and (file := table_file("spectrum", value)):
+    if str(value) in _NAMED:
+        return _NAMED[str(value)]
+    if file := table_file("spectrum", value):
         return read_spectrum(file)
-    require_choice("spectrum", value, [*_NAMED, "or the file of a table"])
-    return _NAMED.get(str(value))
+    valid = [*_NAMED, "or the file of a table"]
+    raise InputError(f"spectrum={value} is not known. {suggest(str(value), valid)}")

@@ -26,7 +26,9 @@ def read_text(path: Path, limit: str = "text") -> str:
 
 def decode(data: bytes, source: str) -> str:
     """UTF-8, UTF-16, UTF-32 or Windows-1252, with every line ending as a newline."""
-    if (best := charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS).best()) is None:
+    # Valid UTF-8 is no accident, though its minus signs rank it below Windows-1252.
+    plausible = charset_normalizer.from_bytes(data, cp_isolation=_ENCODINGS)
+    if (best := min(plausible, key=lambda one: one.encoding != "utf_8", default=None)) is None:
         raise InputError(
             f"{source} holds binary data, or text in an unknown encoding: save it as plain UTF-8"
         )

@@ -9,7 +9,7 @@ from qtrajfw.errors import InputError, require_number
 from qtrajfw.geometry.nucleus import Nucleus
 from qtrajfw.geometry.systems import MASS_NUMBERS, is_same_system, parse_system
 
-_PROFILE = {"density": (0.01, 1), "skin": (0.1, 2), "radius": (0.1, 15), "w": (-0.5, 1)}
+_PROFILE = {"density": (0.01, 1), "skin": (0.1, 2), "radius": (0.1, 15), "w": (-1, 1)}
 _nucleus = lru_cache(maxsize=16)(Nucleus)  # each tabulates its thickness
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qtrajfw.errors import warn
+from qtrajfw.errors import say, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.geometry.centrality import covers
 from qtrajfw.measurements.chi_squared import Prediction, chi_squared
@@ -93,6 +93,10 @@ def covered_predictions(
     predictions = [predict(record, one, weighting) for one in sets]
     for data in (one.data for one in predictions if one.data.source and not one.data.points):
         warn(f"the run covers no point of {data.name} in {data.source}: it gets no chi2")
+    if record.rapidities.is_signed and record.feeddown is not None and len(record.points) > 1:
+        covered = sum(len(one.data.points) for one in predictions if one.data.is_published)
+        if covered < (total := sum(len(one.points) for one in sets if one.is_published)):
+            say(f"The paths cover {covered} of {total} published points. All need sampling.y_max=5")
     return [one for one in predictions if one.data.points]
 
 

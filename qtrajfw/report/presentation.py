@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtrajfw.errors import collected_warnings
+from qtrajfw.errors import collected_warnings, unannounced
 from qtrajfw.figures.run import RunFigures
 from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
@@ -57,19 +57,21 @@ class Presentation:
         measured = {(str(one.about.observable), str(one.about.state)) for one in self.sets}
         if sums := sorted(one for one in measured if "+" in one[1]):  # no table has their curves
             tables = {**tables, **all_tables(record, self.analysis, sums)}
-        rapidities = record.rapidities
-        sets, predictions = self.sets, []
-        if rapidities.is_signed:
-            sets = [
-                one
-                for one in sets
-                if _suits_the_curves(one, sets, self.analysis.cuts.y or rapidities[:2])
-            ]
-            with collected_warnings(quietly=True):  # the tables have given them
+        predictions = []
+        if record.rapidities.is_signed:
+            with collected_warnings(quietly=True), unannounced():  # the tables have given them
                 predictions = self.predictions(record)
+        sets = self.beside_curves(record)
         return RunFigures(
             tables, sets, predictions, record.timeline, record.has_geometry, title, self.wording
         )
+
+    def beside_curves(self, record: Record) -> Sequence[DataSet]:
+        """The sets to draw with curves that have the run's own cuts."""
+        if not record.rapidities.is_signed:
+            return self.sets
+        y_range = self.analysis.cuts.y or record.rapidities[:2]
+        return [one for one in self.sets if _suits_the_curves(one, self.sets, y_range)]
 
     def predictions(self, record: Record) -> list[Prediction]:
         return covered_predictions(record, self.sets, self.analysis.weighting)

@@ -130,6 +130,8 @@ def _figures(
     from qtrajfw.figures.sweep import JobTables, draw_sweep
 
     has_curves = example.has_geometry and example.feeddown is not None
-    sets = [data for data in shown[-1].sets if all(data in one.sets for one in shown)]
+    sets = [
+        data for data in shown[-1].beside_curves(example) if all(data in one.sets for one in shown)
+    ]
     wording = Wording(*map(min, zip(*(one.wording for one in shown), strict=True)))  # the plainest
     return draw_sweep(directory, [JobTables(*one) for one in finished], has_curves, sets, wording)

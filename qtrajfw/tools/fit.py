@@ -23,7 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--data",
         **listed,
         help="data sets, comma-separated, as patterns such as 'CMS*raa_pt' "
-        "(your own, and the published R_AA against N_part)",
+        "(your own, and each published paper once)",
     )
     parser.add_argument("--states", **listed, help="comma-separated, such as 1S,2S (all)")
 

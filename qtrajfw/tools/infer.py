@@ -26,7 +26,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--data",
         **listed,
         help="your files, and patterns such as 'CMS*raa_pt', comma-separated "
-        "(data.files, and the published R_AA against N_part)",
+        "(data.files, and each published paper once)",
     )
     parser.add_argument("--states", **listed, help="comma-separated, such as 1S,2S (all)")
     parser.add_argument(

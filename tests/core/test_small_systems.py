@@ -13,6 +13,8 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.geometry.sampling import path_sampler
 from qtrajfw.geometry.systems import is_same_system
+from qtrajfw.measurements.catalogue import read_measurements
+from qtrajfw.measurements.data_set import Description
 from support import QUIET, SMALL_LATTICE, column, rows_of, run
 
 # N_part and N_coll from the code that made the bundled tables
@@ -159,6 +161,14 @@ def test_an_ambiguous_rapidity_is_refused(proton_lead, text, message):
         proton_lead.table("chi2", f"data.files=[{samples.write('t.csv', text)}]")
 
 
+def test_a_minus_sign_from_a_paper_is_read():
+    rows = ("-4.46,-2.96,0.85,0.07", "-1.5,0.5,0.8,0.05", "2.03,3.53,0.72,0.06")
+    text = "state,system,y_low,y_high,RpPb,stat,cuts\n"
+    text += "".join(f"1S,pPb,{row},pT<15\n" for row in rows).replace("-", "\N{MINUS SIGN}")
+    (data,) = read_measurements(samples.write("t.csv", text), Description())
+    assert data.points[0].cuts.y == [-4.46, -2.96]
+
+
 def test_an_r_pa_is_never_set_beside_equal_nuclei(small_run):
     samples.write("t.csv", "state,pt_low,pt_high,R_pA,stat\n1S,1,2,0.8,0.1\n")
     with pytest.warns(api.RunWarning, match="pA, which is not this run's collision"):
@@ -227,24 +237,23 @@ def test_every_evolution_and_propagator(name):
 
     exact = of("propagator=scipy")
     np.testing.assert_allclose(of("propagator=cpu"), exact, atol=1e-9)
-    np.testing.assert_allclose(of("propagator=spectral"), exact, atol=2e-3)
+    np.testing.assert_allclose(of("propagator=spectral"), exact, atol=2e-4, rtol=0.005)
     averaged = of("evolution=full medium.average=true")
     np.testing.assert_allclose(of("evolution=lindblad"), averaged, atol=1e-3, rtol=0.04)
     assert np.isfinite(of("evolution=jumps")).all()
 
 
 @pytest.mark.slow
-def test_full_agrees_with_jumps_in_proton_lead():
-    words = "collision=ppb5020 sampling.y_max=4.5 paths=1536"
+@pytest.mark.parametrize("coefficients", ["", "kappa=6 gamma=0"])
+def test_full_agrees_with_jumps_in_proton_lead(coefficients):
+    words = f"collision=ppb5020 sampling.y_max=4.5 paths=1536 {coefficients}"
     full, jumps = (run(words, f"evolution={name}") for name in ("full", "jumps"))
     for name in ("survival", "raa_npart", "raa_y", "raa_integrated"):
         ours, theirs = full.table(name), jumps.table(name)
         allowed = 4 * column(theirs, "error") + 0.02 * column(theirs)
         assert (np.abs(column(ours) - column(theirs)) <= allowed).all()
-    # The paths are the same, so only the jumps' own sampling separates the two.
-    difference = (jumps.survival - full.survival).reshape(6, -1, 5)
-    allowed = 4 * stats.sem(difference, axis=1) + 0.02 * full.survival.reshape(6, -1, 5).mean(
-        axis=1
-    )
-    assert (np.abs(difference.mean(axis=1)) <= allowed).all()
-    assert (full.survival - full.no_jumps).mean() > 0.005
+    # The gain itself is small. The paths are the same, so only the jumps' sampling is noise.
+    gain, difference = full.survival - full.no_jumps, jumps.survival - full.survival
+    print(gain.mean(axis=0), difference.mean(axis=0), stats.sem(difference))
+    allowed = 4 * stats.sem(difference) + 0.05 * gain.mean(axis=0)
+    assert (np.abs(difference.mean(axis=0)) < allowed).all() and (allowed < gain.mean(axis=0)).all()

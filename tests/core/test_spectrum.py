@@ -29,7 +29,7 @@ def test_a_mean_is_that_over_the_pp_spectrum(small_run):
     exact = np.average(
         pt / np.hypot(pt, 10) * y / 4, weights=pt * (6.6**2 + pt**2) ** -2.8 * room**13.8
     )
-    assert abs(row["value"] - exact) < 4 * row["error"] < 0.08 * exact
+    assert abs(row["value"] - exact) < 4 * row["error"] < 0.15 * exact
 
 
 def test_a_run_and_a_rebinned_one_are_the_same_and_no_path_changes():

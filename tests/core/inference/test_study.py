@@ -12,6 +12,7 @@ import qtrajfw
 import samples
 from qtrajfw import api
 from qtrajfw.config.changes import Changes
+from qtrajfw.config.presentation import presentation_for
 from qtrajfw.files.cache import cache_files
 from qtrajfw.files.rows import write_csv
 from qtrajfw.studies.inference import extra
@@ -200,3 +201,28 @@ def test_with_gamma_alone_and_no_jumps_it_agrees_with_the_fit():
     width = float(fit["high_68"]) - float(fit["low_68"])
     for key in ("median", "low_68", "high_68", "low_95", "high_95"):
         assert abs(float(posterior[key]) - float(fit.get(key, fit["best"]))) < width / 10
+
+
+def test_each_collision_keeps_its_own_spectrum_unless_one_is_chosen():
+    def spectra(*words):
+        question = Question.of(Changes.of(words), Choices(collisions=["pbpb5020", "ppb5020"]))
+        return [question.spectrum_of(vars(one)) for one in question.collisions]
+
+    assert spectra() == [{"spectrum": "paper"}, {"spectrum": "pp"}]
+    assert spectra("spectrum=paper") == [{}, {}]
+
+
+@pytest.mark.slow
+def test_it_predicts_what_a_run_does_with_the_spectrum_and_cold_matter():
+    words = ["collision=ppb5020", "cnm=both", "evolution=heff", *SMALL_LATTICE, *QUIET]
+    found = qtrajfw.infer(words, free=["gamma"], directory="out")
+    result = qtrajfw.run([*words, f"gamma={found.best['gamma']}", "paths=24000"], directory="run")
+    predictions = found.frame("predictions").set_index(["data_set", "state", "x"])
+    direct = result.frame("comparison").set_index(["data_set", "state", "x"]).loc[predictions.index]
+    assert (
+        abs(predictions.best - direct.value) < 4 * np.hypot(predictions.error, direct.error)
+    ).all()
+    presentation = presentation_for(result)
+    assert found.chi2 == pytest.approx(
+        presentation.total_chi2(presentation.predictions(result)), rel=0.05
+    )
