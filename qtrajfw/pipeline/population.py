@@ -102,6 +102,18 @@ def _weights_of(ensemble: Ensemble, point: int, size: int) -> Floats | None:
     return weight
 
 
+def spectrum_weights_at(
+    ensemble: Ensemble, point: int, size: int, settings: Settings
+) -> Floats | None:
+    """Of a point's paths, which are drawn for it. They are refused if all are 0."""
+    if settings.spectrum is None:
+        return None
+    paths = Paths.join([ensemble.draw(*one)[0] for one in split(point, 0, size, _AVERAGING_BATCH)])
+    if (weight := spectrum_weights(settings.spectrum, settings.conditions, paths)) is not None:
+        require_weight(weight.sum(keepdims=True))
+    return weight
+
+
 def _average(ensemble: Ensemble, point: int, size: int, settings: Settings) -> Histories:
     """The mean T of a point's paths; a path counts with T = 0 outside its own times."""
     batches = split(point, 0, size, _AVERAGING_BATCH)
@@ -109,11 +121,8 @@ def _average(ensemble: Ensemble, point: int, size: int, settings: Settings) -> H
     for batch in batches if ensemble.sizes else batches[:1]:
         tau = _thinned(np.union1d(tau, ensemble.draw(*batch)[1].tau))
     total, weight = np.zeros(len(tau)), _weights_of(ensemble, point, size)
-    if settings.spectrum:
-        paths = Paths.join([ensemble.draw(*batch)[0] for batch in batches])
-        if (more := spectrum_weights(settings.spectrum, settings.conditions, paths)) is not None:
-            weight = more if weight is None else more * weight
-            require_weight(weight.sum(keepdims=True))
+    if (more := spectrum_weights_at(ensemble, point, size, settings)) is not None:
+        weight = more if weight is None else more * weight
     shares = np.full(size, 1 / size) if weight is None else weight / weight.sum()
     for _, first, count in batches:
         histories, own = ensemble.draw(point, first, count)[1], shares[first : first + count]

@@ -32,8 +32,8 @@ from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.coherence import check_starts
 from qtrajfw.pipeline.duration import announce
 from qtrajfw.pipeline.evolve import Evolver
-from qtrajfw.pipeline.factors import Factors, production_of
-from qtrajfw.pipeline.population import Population, population_of
+from qtrajfw.pipeline.factors import Factors, production_of, spectrum_weights
+from qtrajfw.pipeline.population import Population, population_of, spectrum_weights_at
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
 from qtrajfw.record.earlier import bundled_tables, revised
@@ -187,6 +187,9 @@ def _checked_problem(settings: Settings, population: Population, cores: int) -> 
         y_range = (-np.inf, np.inf) if paths.rapidity.any() else (0, 0)
     rapidities = Rapidities.drawn(*y_range, not conditions.collision.is_symmetric)
     require_cuts_apply(settings.analysis.cuts, paths, ensemble.points, rapidities)
+    weight = spectrum_weights(settings.spectrum, conditions, paths)
+    if weight is not None and not weight.any():  # most likely, neither has any later path
+        spectrum_weights_at(ensemble, 0, population.sizes[0], settings)
     if settings.cnm.has_effect and settings.initial.gives_survival:
         b = np.full(len(paths), ensemble.points[0].b)
         with collected_warnings(quietly=True), unannounced():  # only its refusals are due now

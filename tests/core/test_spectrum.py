@@ -101,6 +101,12 @@ def test_a_bad_table_is_refused(small_run, text, message):
         qtrajfw.load(small_run).table("raa_pt", spectrum=samples.write("t.csv", text))
 
 
+def test_paths_beyond_the_kinematic_limit_are_refused_before_any_work():
+    with pytest.raises(api.InputError, match="spectrum is 0 for all the paths"):
+        run("collision=auau200 sampling.y_min=4 sampling.y_max=5 spectrum=pp", directory="out")
+    assert not Path("out/checkpoint").exists()
+
+
 def test_histories_with_no_pt(capsys):
     words = "medium=static medium.duration=0.1"
     assert any("spectrum has no effect" in one for one in run(words, "spectrum=pp").warnings)
