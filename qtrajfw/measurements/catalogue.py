@@ -131,14 +131,9 @@ def _named(sets: list[DataSet]) -> list[DataSet]:
         parts = [about.experiment, about.reference, about.observable, about.axis]
         if about.observable == "v2" and about.axis == "pt" and classes:
             parts.append(f"{classes[0]:g}-{classes[1]:g}")
-        if about.has_signed_y():  # one paper has several windows of the other variable
-            for axis, other in (("pt", "y"), ("y", "pt")):
-                window = getattr(one.points[0].cuts, other)
-                parts += (
-                    [f"{other}{window[0]:g}to{window[1]:g}"]
-                    if window and about.axis == axis
-                    else []
-                )
+        other = {"pt": "y", "y": "pt"}.get(str(about.axis), "")
+        if about.has_signed_y() and (window := getattr(one.points[0].cuts, other, None)):
+            parts.append(f"{other}{window[0]:g}to{window[1]:g}")  # one paper has several
         name = re.sub(r"[^A-Za-z0-9.-]+|\.\.+|^[.-]", "_", "_".join(filter(None, parts)))[:150]
         seen[name, about.state] += 1
         repeat = seen[name, about.state]

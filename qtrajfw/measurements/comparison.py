@@ -96,7 +96,7 @@ def covered_predictions(
     if record.rapidities.is_signed and record.feeddown is not None and len(record.points) > 1:
         covered = sum(len(one.data.points) for one in predictions if one.data.is_published)
         if covered < (total := sum(len(one.points) for one in sets if one.is_published)):
-            say(f"The paths cover {covered} of {total} published points. All need sampling.y_max=5")
+            say(f"The paths cover {covered} of {total} published points: try sampling.y_max=5")
     return [one for one in predictions if one.data.points]
 
 

@@ -20,24 +20,23 @@ STATES_OF = {
 }
 
 
-def estimate(record: Record, selection: Selection, observable: str, state: str) -> Estimate:
+def estimate(
+    record: Record, selection: Selection, observable: str, state: str, hot_alone: bool = False
+) -> Estimate:
     if observable == "survival":
         return selection.mean(np.eye(len(STATES))[STATES.index(state)])
-    return in_hot_matter(record, selection.in_cold_matter, observable, state)
+    selection = selection if hot_alone else selection.in_cold_matter
+    vectors = [_after_feeddown(record, name) for name in state.split("/")]
+    if observable == "double_ratio":
+        return selection.ratio(*vectors)
+    return selection.v2(*vectors) if observable == "v2" else selection.mean(*vectors)
 
 
 def npdf_shifts(record: Record, selection: Selection, observable: str, state: str) -> Floats:
     """One for each independent error of the nuclear PDFs. NaN if they are not known."""
     vectors = [_after_feeddown(record, name) for name in state.split("/")]
-    is_v2 = observable == "v2"
-    return selection.npdf_shifts(vectors[0], None if observable == "raa" else vectors[-1], is_v2)
-
-
-def in_hot_matter(record: Record, selection: Selection, observable: str, state: str) -> Estimate:
-    vectors = [_after_feeddown(record, name) for name in state.split("/")]
-    if observable == "double_ratio":
-        return selection.ratio(*vectors)
-    return selection.v2(*vectors) if observable == "v2" else selection.mean(*vectors)
+    lower = None if observable == "raa" else vectors[-1]
+    return selection.npdf_shifts(vectors[0], lower, is_v2=observable == "v2")
 
 
 def _after_feeddown(record: Record, state: str) -> Floats:

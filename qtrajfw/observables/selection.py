@@ -55,11 +55,14 @@ class Selection:
     def __len__(self) -> int:
         return len(self._rows)
 
-    @cached_property
+    @property
     def in_cold_matter(self) -> Selection:
         """The same paths, each with its factor for cold matter."""
-        if self._record.cold is None or not len(self):
-            return self
+        return self if self._record.cold is None or not len(self) else self._with_factors
+
+    @cached_property
+    def _with_factors(self) -> Selection:
+        assert self._record.cold is not None
         both = copy(self)
         both._factor = self._record.cold[self._rows]
         both._mean_factor = float(np.average(both._factor, weights=self._weight))
@@ -77,10 +80,9 @@ class Selection:
         terms = self._weight * (self._survival @ upper)
         if lower is None:
             return np.asarray(terms @ shifts / (self._weight.sum() or np.nan))
-        terms, below = (
-            terms * (self._cosines[0] if is_v2 else 1),
-            self._weight * (self._survival @ lower),
-        )
+        if is_v2:
+            terms *= self._cosines[0]
+        below = self._weight * (self._survival @ lower)
         total = below @ cold or np.nan
         return np.asarray((terms - terms @ cold / total * below) @ shifts / total)
 
@@ -125,11 +127,10 @@ class Selection:
     @cached_property
     def _examples(self) -> Examples:
         """They weigh what the spectrum gives to the heavier paths of this bin."""
-        squares = (
-            self._record.relative_weight[self._rows] / self._record.sampling_weight[self._rows]
-        ) ** 2
+        record, rows = self._record, self._rows
+        squares = (record.relative_weight[rows] / record.sampling_weight[rows]) ** 2
         typical = np.sqrt(squares @ squares / squares.sum()) if len(self) else 1.0
-        return Examples(self._record, typical * self._point_weights)
+        return Examples(record, typical * self._point_weights)
 
     @cached_property
     def _cosines(self) -> list[Floats]:

@@ -11,7 +11,7 @@ from qtrajfw.geometry.centrality import covers
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.coverage import check_coverage
-from qtrajfw.observables.quantities import STATES_OF, estimate, in_hot_matter, npdf_shifts
+from qtrajfw.observables.quantities import STATES_OF, estimate, npdf_shifts
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights
 from qtrajfw.physics.units import Floats
@@ -101,7 +101,7 @@ def _by_matter(record: Record, selection: Selection, both: list[Row]) -> Iterato
     """For the rows of R_AA in one bin."""
     cold, cold_shifts = selection.cold_alone()
     for row in both:
-        hot = in_hot_matter(record, selection, "raa", row["state"])
+        hot = estimate(record, selection, "raa", row["state"], hot_alone=True)
         shifts = npdf_shifts(record, selection, "raa", row["state"])
         yield {
             **{key: one for key, one in row.items() if key not in ("value", "error")},
