@@ -47,7 +47,7 @@ def presentation_of(config: Mapping[str, Any]) -> Presentation:
         counted=objective_of(config).chosen_from(sets),
         figures=has_figures(config),
         title=title_of(config),
-        wording=Wording(_is_bottom(config), not collision.is_symmetric, collision.ratio_name),
+        wording=Wording.of(collision, _is_bottom(config)),
     )
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from qtrajfw.geometry.collision import Collision
+
 _X_LABELS = {"npart": r"$N_\mathrm{part}$", "pt": r"$p_T$ [GeV]", "centrality": "centrality [%]"}
 _Y_LABELS = {"survival": "survival probability", "double_ratio": "double ratio", "v2": "$v_2$"}
 _UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
@@ -13,6 +15,10 @@ class Wording(NamedTuple):
     upsilons: bool = True
     y_is_signed: bool = False
     ratio: str = "R_AA"
+
+    @classmethod
+    def of(cls, collision: Collision, upsilons: bool) -> "Wording":
+        return cls(upsilons, not collision.is_symmetric, collision.ratio_name)
 
     def x_label(self, axis: str) -> str:
         return _X_LABELS.get(axis, "$y$" if self.y_is_signed else "$|y|$")

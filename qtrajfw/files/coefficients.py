@@ -8,10 +8,8 @@ import numpy as np
 
 from qtrajfw.errors import InputError, say
 from qtrajfw.files.columns import Column
-from qtrajfw.files.layout import NoHeaderError
 from qtrajfw.files.quantities import TEMPERATURE, temperatures
-from qtrajfw.files.tables import TextTable, read_table
-from qtrajfw.files.text import read_text
+from qtrajfw.files.tables import TextTable, read_curve, rising_rows
 from qtrajfw.physics.kappa import Kappa
 from qtrajfw.physics.units import HBARC, Floats
 
@@ -57,27 +55,16 @@ class CoefficientTable(Kappa):
 
 def read_coefficient(name: str, path: Path, extend: bool) -> CoefficientTable:
     """`name` is kappa or gamma."""
-    table = _table(name, path)
+    bare = [TEMPERATURE, Column(name, _spellings(name, _CENTRAL), _UNITS)]
+    table = read_curve(path, _columns(name), bare)
     T = temperatures(table, None, "write T [MeV] in the header")
     table.require(T > 0, "T must be positive")
     values = _values(name, table, T)
     table.require((values >= 0) | (name != "kappa"), "kappa is negative")
     if len(T) < 2:
         raise InputError(f"{path} needs two or more rows. For one value, give {name} as a number")
-    order = np.argsort(T, kind="stable")
-    if len(again := order[1:][np.diff(T[order]) == 0]):
-        raise InputError(f"{table.where(again[0])}: this T has a row already")
+    order = rising_rows(table, T, "T")
     return CoefficientTable(name, path, T[order], values[order], extend)
-
-
-def _table(name: str, path: Path) -> TextTable:
-    """A table of two columns needs no header."""
-    text = read_text(path)
-    try:
-        return read_table(path, _columns(name), text=text, strict=True)
-    except NoHeaderError:
-        bare = [TEMPERATURE, Column(name, _spellings(name, _CENTRAL), _UNITS)]
-        return read_table(path, bare, text=text, by_position=True, strict=True)
 
 
 def _spellings(name: str, endings: Sequence[str]) -> list[str]:

@@ -8,10 +8,8 @@ import numpy as np
 
 from qtrajfw.errors import InputError
 from qtrajfw.files.columns import Column
-from qtrajfw.files.layout import NoHeaderError
 from qtrajfw.files.quantities import MOMENTUM_UNITS
-from qtrajfw.files.tables import TextTable, read_table
-from qtrajfw.files.text import read_text
+from qtrajfw.files.tables import TextTable, read_curve, rising_rows
 from qtrajfw.identity.component import Component
 from qtrajfw.physics.spectrum import pp_spectrum
 from qtrajfw.physics.units import Floats, Ints
@@ -91,7 +89,7 @@ def _shape(pt: Floats) -> Floats:
 
 
 def read_spectrum(path: Path) -> SpectrumTable:
-    table = _table(path)
+    table = read_curve(path, _COLUMNS, [Column("pt", (), MOMENTUM_UNITS), _VALUE])
     values = table.numbers[_VALUE.name]
     table.require(values >= 0, "the spectrum is negative")
     has_bins = bool({"pt_low", "pt_high"} & table.headers.keys())
@@ -100,28 +98,19 @@ def read_spectrum(path: Path) -> SpectrumTable:
             raise InputError(f"{path} has no column {name}. It needs pt, or pt_low and pt_high")
         table.require(table.numbers[name] >= 0, f"{name} is empty or negative")
         table.require(table.numbers[name] <= _HIGHEST_PT, f"{name} is not in GeV: state its unit")
-    order = np.argsort(table.numbers["pt_low" if has_bins else "pt"], kind="stable")
-    pt = _edges(table, order) if has_bins else table.numbers["pt"][order]
-    if len(again := order[1:][np.diff(pt[: len(order)]) == 0]):
-        raise InputError(f"{table.where(again[0])}: this pT has a row already")
+    if has_bins:
+        _require_bins_meet(table)
+    column = table.numbers["pt_low" if has_bins else "pt"]
+    order = rising_rows(table, column, "pT")
+    pt = np.append(column[order], table.numbers["pt_high"][order[-1]] if has_bins else [])
     if len(pt) < 2 or not values.any():
         raise InputError(f"{path} needs a bin or two points, and a value that is not 0")
     return SpectrumTable(path, pt, values[order] / values.max())
 
 
-def _edges(table: TextTable, order: Ints) -> Floats:
-    table.require(table.numbers["pt_low"] < table.numbers["pt_high"], "the bin has no width")
-    low, high = table.numbers["pt_low"][order], table.numbers["pt_high"][order]
-    if len(apart := order[1:][~np.isclose(low[1:], high[:-1])]):
+def _require_bins_meet(table: TextTable) -> None:
+    low, high = table.numbers["pt_low"], table.numbers["pt_high"]
+    table.require(low < high, "the bin has no width")
+    order = np.argsort(low, kind="stable")
+    if len(apart := order[1:][~np.isclose(low[order[1:]], high[order[:-1]])]):
         raise InputError(f"{table.where(apart[0])}: this bin does not begin where another ends")
-    return np.append(low, high[-1])
-
-
-def _table(path: Path) -> TextTable:
-    """A table of two columns needs no header."""
-    text = read_text(path)
-    try:
-        return read_table(path, _COLUMNS, text=text, strict=True)
-    except NoHeaderError:
-        bare = [Column("pt", (), MOMENTUM_UNITS), _VALUE]
-        return read_table(path, bare, text=text, by_position=True, strict=True)

@@ -12,10 +12,10 @@ from qtrajfw.errors import InputError, warn_of_file
 from qtrajfw.files import cells
 from qtrajfw.files.cells import Line
 from qtrajfw.files.columns import Column
-from qtrajfw.files.layout import Layout, find_layout, report_other_columns
+from qtrajfw.files.layout import Layout, NoHeaderError, find_layout, report_other_columns
 from qtrajfw.files.text import parse_number, read_text
 from qtrajfw.machine import require_memory
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import Floats, Ints
 
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _BYTES_PER_LINE, _BYTES_PER_CHARACTER = 600, 20  # while a table is read
@@ -42,6 +42,14 @@ class TextTable:
             raise InputError(f"{self.where(int(np.argmin(holds)))}: {message}")
 
 
+def rising_rows(table: TextTable, values: Floats, name: str) -> Ints:
+    """The rows in the order of their `values`, of which none may come twice."""
+    order = np.argsort(values, kind="stable")
+    if len(again := order[1:][np.diff(values[order]) == 0]):
+        raise InputError(f"{table.where(again[0])}: this {name} has a row already")
+    return order
+
+
 def read_table(
     source: Path | str,
     columns: Sequence[Column],
@@ -58,6 +66,15 @@ def read_table(
     layout = find_layout(text, columns, source, by_position)
     report_other_columns(source, layout, columns, strict)
     return _parse(str(source), layout, columns)
+
+
+def read_curve(path: Path, columns: Sequence[Column], bare: Sequence[Column]) -> TextTable:
+    """Strictly. A table that has just the `bare` columns needs no header."""
+    text = read_text(path)
+    try:
+        return read_table(path, columns, text=text, strict=True)
+    except NoHeaderError:
+        return read_table(path, bare, text=text, by_position=True, strict=True)
 
 
 def _parse(source: str, layout: Layout, columns: Sequence[Column]) -> TextTable:

@@ -51,12 +51,11 @@ class Glauber:
             hit = self._chance_of_hit(self._projectile, one)
         return one * self._chance_of_hit(self._target, other) + other * hit
 
-    def overlap(self, b: ArrayLike) -> tuple[Floats, float]:
+    def overlap(self, b: float) -> tuple[float, float]:
         """The x of the middle of the overlap, and the distance from it that holds all of that."""
-        centres = np.array(self._centres(b))
-        reaches = np.reshape([one.reach for one in self._nuclei], (2,) + (1,) * np.ndim(b))
-        ends = (centres - reaches).max(axis=0), (centres + reaches).min(axis=0)
-        return (ends[0] + ends[1]) / 2, float(reaches.min())
+        centres, reaches = np.array(self._centres(b)), np.array([one.reach for one in self._nuclei])
+        middle = ((centres - reaches).max() + (centres + reaches).min()) / 2
+        return float(middle), float(reaches.min())
 
     def counts(self, b: ArrayLike) -> tuple[Floats, Floats]:
         """N_part and N_coll at each impact parameter. With a proton, they are those of the

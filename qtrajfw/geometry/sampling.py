@@ -75,8 +75,7 @@ def path_sampler(
     glauber: Glauber, b: float, sampling: Sampling, seed: int
 ) -> "RandomSampler | SobolSampler":
     sampler = RandomSampler if sampling.method == "random" else SobolSampler
-    middle, reach = glauber.overlap(b)
-    source = Source(partial(glauber.collision_density, b), float(middle), reach)
+    source = Source(partial(glauber.collision_density, b), *glauber.overlap(b))
     return sampler(source, sampling, np.random.SeedSequence([seed, round(b * 1e4)]))
 
 

@@ -171,7 +171,7 @@ class Selection:
             return Estimate(value, np.nan)
         if not is_alone.all():
             variance = max(variance, least_variance(value, total))
-        gradient = self._factor[:, None] * (d_upper - value * d_lower)
+        gradient, share = d_upper - value * d_lower, share * self._factor
         if record.covariance is not None and is_alone.any():
             own = (share[:, None] * gradient)[is_alone]
             variance += np.einsum("pi,pij,pj", own, record.covariance[self._rows[is_alone]], own)

@@ -11,6 +11,7 @@ import numpy as np
 
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.paths import Paths
+from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.interfaces.evolution import Timeline
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays
 from qtrajfw.physics.units import Floats, Ints
@@ -112,9 +113,8 @@ class Record:
         if not self.drawn:
             return Rapidities.given(self.paths.rapidity, is_signed)
         y_min = self.config.get("sampling", {}).get("y_min")
-        return Rapidities.drawn(
-            0 - self.y_max if y_min is None else float(y_min), self.y_max, is_signed
-        )
+        sampling = Sampling(y_max=self.y_max, y_min=None if y_min is None else float(y_min))
+        return Rapidities.drawn(*sampling.y_range, is_signed)
 
     @property
     def rapidity_reach(self) -> float:

@@ -38,7 +38,7 @@ def write_outputs(
     for sentence in thin_bins(tables):
         say(sentence)
     if presentation.figures:
-        figures = presentation.run_figures(record, tables)
+        figures = presentation.run_figures(record, tables, predictions)
         tasks = [directory.absolute() / name for name in figures.names()]
         # Workers draw if they are on this machine, and have been started for many points.
         if workers and workers.local_cores() > 1 and record.has_geometry:

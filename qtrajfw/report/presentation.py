@@ -52,13 +52,19 @@ class Presentation:
         is_own = self.title.collision.is_labelled(made_for)
         return self if is_own else replace(self, sets=[], counted=[])
 
-    def run_figures(self, record: Record, tables: Mapping[str, list[Row]]) -> RunFigures:
+    def run_figures(
+        self,
+        record: Record,
+        tables: Mapping[str, list[Row]],
+        predictions: Sequence[Prediction] | None = None,
+    ) -> RunFigures:
         title = self.title.of(record)
         measured = {(str(one.about.observable), str(one.about.state)) for one in self.sets}
         if sums := sorted(one for one in measured if "+" in one[1]):  # no table has their curves
             tables = {**tables, **all_tables(record, self.analysis, sums)}
-        predictions = []
-        if record.rapidities.is_signed:
+        if not record.rapidities.is_signed:
+            predictions = []
+        elif predictions is None:
             with collected_warnings(quietly=True), unannounced():  # the tables have given them
                 predictions = self.predictions(record)
         sets = self.beside_curves(record)
@@ -84,14 +90,17 @@ class Presentation:
 
     def counted_rows(self, tables: Mapping[str, list[Row]]) -> list[Row]:
         """Of the table `chi2`."""
-        counted = {(one.name, one.about.state) for one in self.counted}
-        return [row for row in tables.get("chi2", []) if (row["data_set"], row["state"]) in counted]
+        return [
+            row for row in tables.get("chi2", []) if self._counts(row["data_set"], row["state"])
+        ]
 
     def total_chi2(self, predictions: Sequence[Prediction]) -> float:
         """NaN if the run covers none of the counted sets."""
-        counted = {(one.name, one.about.state) for one in self.counted}
-        own = [one for one in predictions if (one.data.name, one.data.about.state) in counted]
+        own = [one for one in predictions if self._counts(one.data.name, one.data.about.state)]
         return float(chi_squared(own)) if own else math.nan
+
+    def _counts(self, name: str, state: str | None) -> bool:
+        return any((one.name, one.about.state) == (name, state) for one in self.counted)
 
 
 def _suits_the_curves(data: DataSet, sets: Sequence[DataSet], y_range: Sequence[float]) -> bool:

@@ -32,7 +32,7 @@ def draw_predictions(
     files = []
     for (collision, observable, axis), bands in groups.items():
         stem = directory / re.sub(r"[^A-Za-z0-9.]+", "_", f"{observable}_{axis}_{collision.label}")
-        wording = Wording(upsilons, not collision.is_symmetric, collision.ratio_name)
+        wording = Wording.of(collision, upsilons)
         states, rows = sorted({str(one.data.about.state) for one in bands}), _in_rows(bands)
         with canvas(
             stem, len(rows), len(states), f"{collision.label}: median and 95 % band"

@@ -34,8 +34,11 @@ class Question:
 
     request: Request
     priors: Mapping[str, Prior]
-    collisions: Sequence[Collision]
     spectra: Mapping[Collision, object]
+
+    @property
+    def collisions(self) -> list[Collision]:
+        return list(self.spectra)
 
     @classmethod
     def of(cls, changes: Changes, choices: Choices) -> Question:
@@ -51,8 +54,7 @@ class Question:
                 "evolution=full or heff, with `paths` and no target_error"
             )
         request = request.changed({"paths": settings.paths or _PATHS})
-        priors, spectra = _priors(request, choices), _collisions(request, choices.collisions)
-        return cls(request, priors, list(spectra), spectra)
+        return cls(request, _priors(request, choices), _collisions(request, choices.collisions))
 
     def spectrum_of(self, collision: Mapping[str, Any]) -> dict[str, object]:
         """As a change to the request."""
