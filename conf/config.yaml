@@ -19,7 +19,7 @@ mass: 4.73         # [GeV] of the quark
 alpha_s: 0.467989  # the strong coupling at 1 / a0
 seed: 0            # of the paths and the jumps
 paths: null        # over all centrality points; null follows the propagator and the evolution
-spectrum: paper    # weights the paths: paper, pp, or a table's file; p-Pb and O-O set pp
+spectrum: paper    # weights the paths: paper, pp, or a table's file; pp but for Pb-Pb at 2.76 and 5.02 TeV and Au-Au
 
 lattice:
   points: 2048     # of the radial lattice

@@ -1,5 +1,6 @@
 """All that a plugin or a notebook may import. Names that are not listed here may change."""
 
+from qtrajfw.compiling import compiled
 from qtrajfw.errors import (
     InputError,
     RunWarning,
@@ -11,14 +12,17 @@ from qtrajfw.errors import (
 )
 from qtrajfw.files.cache import Cache
 from qtrajfw.files.columns import Column
+from qtrajfw.files.eos import hotqcd_table
 from qtrajfw.files.formats import QTRAJ_T_OFFSET, TABLE_FORMAT, open_unzipped
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
-from qtrajfw.files.limits import require_size
+from qtrajfw.files.limits import require_room, require_size
+from qtrajfw.files.npz import read_npz
 from qtrajfw.files.quantities import TEMPERATURE, temperatures
 from qtrajfw.files.tables import TextTable, read_table
 from qtrajfw.files.text import decode, parse_number, read_text
-from qtrajfw.geometry.centrality import Point, centrality_points
+from qtrajfw.geometry.centrality import Point, centrality_points, mean_impact_parameters
 from qtrajfw.geometry.collision import Collision
+from qtrajfw.geometry.events import Event, Events
 from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.geometry.nucleus import Nucleus
 from qtrajfw.geometry.paths import Paths
@@ -29,6 +33,7 @@ from qtrajfw.hydro import hydro_files, read_hydro
 from qtrajfw.identity.component import Component
 from qtrajfw.identity.digests import array_digest
 from qtrajfw.interfaces.cold_matter import ColdFactors, ColdMatter, Passage, Production
+from qtrajfw.interfaces.events import EventEnsemble
 from qtrajfw.interfaces.evolution import (
     TIMELINE_QUANTITIES,
     Evolution,
@@ -37,9 +42,9 @@ from qtrajfw.interfaces.evolution import (
     Ticket,
     Timeline,
 )
-from qtrajfw.interfaces.executor import WORKER_VARIABLE, Executor, Workers
+from qtrajfw.interfaces.executor import WORKER_VARIABLE, Executor, InProcess, Workers
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES, Decays, FeedDown
-from qtrajfw.interfaces.field import Field, FieldMedium
+from qtrajfw.interfaces.field import Field, FieldMedium, SampledEnsemble
 from qtrajfw.interfaces.initial import InitialCondition, Start
 from qtrajfw.interfaces.medium import Conditions, Ensemble, FixedEnsemble, Medium, UniformMedium
 from qtrajfw.interfaces.propagator import LatticeStepper, Problem, Propagator, Stepper, Substitute
@@ -62,6 +67,7 @@ from qtrajfw.physics.spectrum import UPSILON_MASS, pp_spectrum
 from qtrajfw.physics.step_table import StepTable
 from qtrajfw.physics.units import C_F, HBARC, HOTTEST, N_C, Bools, Complexes, Floats, Ints
 from qtrajfw.physics.waves import Waves
+from qtrajfw.progress import progress
 from qtrajfw.registry import create
 
 __all__ = [
@@ -97,6 +103,9 @@ __all__ = [
     "Eigenbasis",
     "Ensemble",
     "Entry",
+    "Event",
+    "EventEnsemble",
+    "Events",
     "Evolution",
     "Executor",
     "Exposure",
@@ -108,6 +117,7 @@ __all__ = [
     "FunctionOrder",
     "Glauber",
     "Histories",
+    "InProcess",
     "InitialCondition",
     "InputError",
     "Ints",
@@ -133,6 +143,7 @@ __all__ = [
     "Reader",
     "Report",
     "RunWarning",
+    "SampledEnsemble",
     "Sampling",
     "Sector",
     "Solver",
@@ -154,22 +165,28 @@ __all__ = [
     "array_digest",
     "centrality_points",
     "chebyshev_nodes",
+    "compiled",
     "create",
     "decode",
     "hookimpl",
+    "hotqcd_table",
     "hydro_files",
+    "mean_impact_parameters",
     "open_hdf5",
     "open_unzipped",
     "parse_number",
     "parse_system",
     "pp_spectrum",
+    "progress",
     "read_dataset",
     "read_hydro",
+    "read_npz",
     "read_table",
     "read_text",
     "require_choice",
     "require_memory",
     "require_number",
+    "require_room",
     "require_size",
     "say",
     "start_resource_tracker",

@@ -7,8 +7,14 @@ density: 0.17
 skin: 0.535
 radius: null
 w: 0.0
+beta2: 0.0
+beta3: 0.0
+beta4: 0.0
 projectile_A: null
 projectile_density: null
 projectile_skin: null
 projectile_radius: null
 projectile_w: null
+projectile_beta2: null
+projectile_beta3: null
+projectile_beta4: null

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from qtrajfw.api import MASS_NUMBERS, Column, Floats, InputError, read_table
+from qtrajfw.api import MASS_NUMBERS, Column, Floats, InputError, TextTable, read_table
 
 _TABLE = Path(__file__).with_name("gluon_ratio.csv")
 _ERRORS = ("d1", "d2", "d3")
@@ -20,6 +20,7 @@ class GluonRatio(ABC):
     x_range: tuple[float, float]
     Q_range: tuple[float, float]
     deviations: float
+    between: tuple[str, str] | None = None  # the nuclei from which it is interpolated
 
     @abstractmethod
     def members(self, x: Floats, Q: Floats) -> Floats:
@@ -33,6 +34,7 @@ class _Bundled(GluonRatio):
     x: Floats
     Q: Floats
     values: Floats
+    between: tuple[str, str] | None = None
     deviations = 1.0
 
     def __post_init__(self) -> None:
@@ -58,13 +60,24 @@ def bundled_ratio(A: int) -> GluonRatio:
     numbers = [Column(name, required=name not in _ERRORS) for name in ("q_GeV", "x", *_ERRORS)]
     table = read_table(_TABLE, [Column("nucleus", text=True), Column("central"), *numbers])
     known = {MASS_NUMBERS[one]: one for one in table.texts["nucleus"]}
-    if A not in known:
+    if not min(known) <= A <= max(known):
         raise InputError(
-            f"cnm has no gluon ratio for A = {A}, only for {', '.join(known.values())}: give your "
-            "EPPS21 grid as cnm.path, or use cnm=energy_loss"
+            f"cnm has no gluon ratio for A = {A}, only from {min(known)} to {max(known)}: give "
+            "your EPPS21 grid as cnm.path, or use cnm=energy_loss"
         )
+    lighter, heavier = max(a for a in known if a <= A), min(a for a in known if a >= A)
+    low, high = (_of_nucleus(table, known[one]) for one in (lighter, heavier))
+    if lighter == heavier:
+        return low
+    values = low.values + np.log(A / lighter) / np.log(heavier / lighter) * (
+        high.values - low.values
+    )
+    return _Bundled(low.x, low.Q, values, between=(known[lighter], known[heavier]))
+
+
+def _of_nucleus(table: TextTable, symbol: str) -> _Bundled:
     own = {
-        name: column[np.array(table.texts["nucleus"]) == known[A]]
+        name: column[np.array(table.texts["nucleus"]) == symbol]
         for name, column in table.numbers.items()
     }
     x, Q, central = np.unique(own["x"]), np.unique(own["q_GeV"]), own["central"]

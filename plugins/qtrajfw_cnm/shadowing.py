@@ -72,7 +72,14 @@ class Shadowing(ColdMatter):
 
     def _ratios(self, mass_numbers: set[int]) -> dict[int, GluonRatio]:
         if self.path is None:
-            return {A: bundled_ratio(A) for A in mass_numbers}
+            bundled = {A: bundled_ratio(A) for A in mass_numbers}
+            for A, ratio in bundled.items():
+                if ratio.between:
+                    warn(
+                        f"cnm: the gluon ratio for A = {A} is interpolated in ln A between "
+                        f"{' and '.join(ratio.between)}. Give EPPS21's own grid as cnm.path"
+                    )
+            return bundled
         ratios: dict[int, GluonRatio] = {}
         for A in mass_numbers:
             names = (A, None) if len(mass_numbers) == 1 else (A,)

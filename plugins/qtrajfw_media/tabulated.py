@@ -27,9 +27,10 @@ _BUNDLED = {
     "pPb 8.16 TeV": "ppb8160",
     "OO 5.36 TeV": "oo5360",
 }
-_BUNDLED_CLASSES = (0, 5, *range(10, 101, 10))  # %
-_OTHER_CLASSES = dict.fromkeys(("ppb5020", "ppb8160"), range(0, 101, 20)) | {"oo5360": None}
-_BUNDLED_LOWEST_T_F = 0.15  # GeV: the tables end when T is below 0.145 everywhere
+STANDARD_CLASSES = (0, 5, *range(10, 101, 10))  # %
+PROTON_CLASSES = range(0, 101, 20)
+_OTHER_CLASSES = dict.fromkeys(("ppb5020", "ppb8160"), PROTON_CLASSES) | {"oo5360": None}
+_LOWEST_T_F = 0.15  # GeV: the tables end when T is below 0.145 everywhere
 
 
 @dataclass(frozen=True)
@@ -45,21 +46,18 @@ class TabulatedMedium(FieldMedium):
     T_scale: float = 1.0
 
     def __post_init__(self) -> None:
-        _require_scale(self.T_scale)
-        for b in [] if self.b is None else self.b if isinstance(self.b, list) else [self.b]:
-            if isinstance(b, bool) or not isinstance(b, int | float):
-                raise InputError(f"medium.b must be a number or a list of numbers, got {self.b}")
-            require_number("medium.b", b, at_least=0, at_most=100)
+        require_scale(self.T_scale)
+        listed_b(self.b)
 
     def input_files(self) -> Mapping[str, Sequence[str | Path]]:
         return {"path": hydro_files(self.path), "eos": [self.eos] if self.eos else []}
 
     def tables(self) -> Mapping[Path, Table]:
         grid = {key: value for key, value in self.grid.items() if value is not None}
-        return _scaled(read_hydro(self.path, self.b, self.eos, grid, self.T_unit), self.T_scale)
+        return scaled(read_hydro(self.path, self.b, self.eos, grid, self.T_unit), self.T_scale)
 
     def fields(self, conditions: Conditions) -> Sequence[Field]:
-        return _fields(self.tables(), conditions)
+        return table_fields(self.tables(), conditions)
 
     def class_edges(self) -> Sequence[float] | None:
         return self.classes
@@ -72,18 +70,14 @@ class BundledMedium(FieldMedium):
     T_scale: float = 1.0
 
     def __post_init__(self) -> None:
-        _require_scale(self.T_scale)
+        require_scale(self.T_scale)
 
     def fields(self, conditions: Conditions) -> Sequence[Field]:
-        if conditions.T_f < (lowest := _BUNDLED_LOWEST_T_F * self.T_scale):
-            raise InputError(
-                f"T_f={conditions.T_f:g} is below the floor of the bundled tables, "
-                f"which hold for T_f >= {lowest:g} GeV"
-            )
-        return _fields(self.tables_of(conditions.collision), conditions)
+        require_above_floor("the bundled tables", conditions.T_f, self.T_scale)
+        return table_fields(self.tables_of(conditions.collision), conditions)
 
     def class_edges(self) -> Sequence[float]:
-        return _BUNDLED_CLASSES
+        return STANDARD_CLASSES
 
     def class_edges_of(self, collision: Collision) -> Sequence[float] | None:
         return _OTHER_CLASSES.get(_folder_for(collision), self.class_edges())
@@ -92,7 +86,7 @@ class BundledMedium(FieldMedium):
         return self.tables_of(Collision())
 
     def tables_of(self, collision: Collision) -> Mapping[Path, Table]:
-        return _scaled(read_hydro(_BUNDLED_TABLES / _folder_for(collision)), self.T_scale)
+        return scaled(read_hydro(_BUNDLED_TABLES / _folder_for(collision)), self.T_scale)
 
 
 def _folder_for(collision: Collision) -> str:
@@ -103,13 +97,39 @@ def _folder_for(collision: Collision) -> str:
     return next(own, "oo5360" if collision.is_named("OO", None) else "pbpb5020")
 
 
-def _require_scale(scale: float) -> None:
+def bundled_points(collision: Collision) -> tuple[list[float], Sequence[float] | None] | None:
+    """The b (fm) of its own tables, and the edges of their classes. None if it has no tables."""
+    if not any(map(collision.is_labelled, _BUNDLED)):
+        return None
+    files = sorted((_BUNDLED_TABLES / _folder_for(collision)).glob("*.npz"))
+    b = [float(file.stem.partition("_b")[2]) for file in files]
+    return b, BundledMedium().class_edges_of(collision)
+
+
+def listed_b(stated: Any) -> list[float]:
+    """medium.b, after a check."""
+    values = [] if stated is None else stated if isinstance(stated, list) else [stated]
+    for b in values:
+        if isinstance(b, bool) or not isinstance(b, int | float):
+            raise InputError(f"medium.b must be a number or a list of numbers, got {stated}")
+        require_number("medium.b", b, at_least=0, at_most=100)
+    return [float(b) for b in values]
+
+
+def require_above_floor(tables: str, T_f: float, scale: float) -> None:
+    if T_f < (lowest := _LOWEST_T_F * scale):
+        raise InputError(
+            f"T_f={T_f:g} is below the floor of {tables}, which hold for T_f >= {lowest:g} GeV"
+        )
+
+
+def require_scale(scale: float) -> None:
     require_number("medium.T_scale", scale, at_least=0.1, at_most=10)
 
 
-def _scaled(tables: Mapping[Path, Table], scale: float) -> dict[Path, Table]:
+def scaled(tables: Mapping[Path, Table], scale: float) -> dict[Path, Table]:
     return {source: replace(table, unit=scale * table.unit) for source, table in tables.items()}
 
 
-def _fields(tables: Mapping[Path, Table], conditions: Conditions) -> list[Field]:
+def table_fields(tables: Mapping[Path, Table], conditions: Conditions) -> list[Field]:
     return [TableField(source, table, conditions) for source, table in tables.items()]

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import numpy as np
 
-from qtrajfw.api import Floats, InputError, Reader, ReadOptions, Table, warn
+from qtrajfw.api import Floats, InputError, Reader, ReadOptions, Table, require_room, warn
 from qtrajfw_readers.numeric_text import blocks, open_text
-from qtrajfw_readers.shared import empty_table, require_room, require_rows
+from qtrajfw_readers.shared import empty_table, require_rows
 
 _FRAME = re.compile(r"e_(\d+(?:\.\d+)?)\.dat")
 _FIRST_ROW = 4

@@ -1,11 +1,8 @@
 """Our own two layouts."""
 
 import re
-import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
-from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -20,14 +17,14 @@ from qtrajfw.api import (
     open_hdf5,
     parse_system,
     read_dataset,
+    read_npz,
 )
-from qtrajfw_readers.shared import decimals, require_room
+from qtrajfw_readers.shared import decimals
 
 _FORMAT, _VERSION = TABLE_FORMAT
 _ARRAYS = ("tau", "x", "y", "eta", "T", "b")
 _COLLISION_IN_NAME = re.compile(r"([a-z]+)(\d{3,4})_b[\d.]+")  # as the bundled tables have it
 _INTEGER_UNIT = 1e-4  # GeV
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, TokenError, SyntaxError)
 
 
 class Hdf5Reader(Reader):
@@ -63,33 +60,13 @@ class NpzReader(Reader):
         return path.suffix.lower() == ".npz" and path.is_file()
 
     def read(self, path: Path, options: ReadOptions) -> Table:
-        try:
-            with zipfile.ZipFile(path) as archive:
-                stored = [name for name in _ARRAYS if f"{name}.npy" in archive.namelist()]
-                arrays = {name: _read_array(path, archive, f"{name}.npy") for name in stored}
-        except InputError:
-            raise
-        except (*_DAMAGE, ValueError) as error:
-            raise InputError(f"{path} is damaged or not a plain .npz file: {error}") from None
+        arrays = read_npz(path, _ARRAYS)
         is_integer = "T" in arrays and arrays["T"].dtype.kind in "iu"
         table = _table(path, arrays, _INTEGER_UNIT if is_integer else 1.0)
         named = _COLLISION_IN_NAME.fullmatch(path.stem)
         if named and (system := parse_system(named[1])) and "A" not in system:
             return replace(table, collision=f"{system.name} {int(named[2]) / 1000:g} TeV")
         return table
-
-
-def _read_array(path: Path, archive: zipfile.ZipFile, name: str) -> NDArray[Any]:
-    npy = np.lib.format
-    with archive.open(name) as member:
-        is_first_version = npy.read_magic(member) == (1, 0)
-        read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
-        shape, _, dtype = read_header(member)
-    if dtype.kind not in "iuf":
-        raise InputError(f"{path}: {name} does not hold plain numbers")
-    require_room(path, shape, dtype.itemsize)
-    with archive.open(name) as member:
-        return npy.read_array(member, allow_pickle=False)
 
 
 def _table(path: Path, arrays: dict[str, NDArray[Any]], unit: float) -> Table:

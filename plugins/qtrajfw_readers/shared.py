@@ -1,6 +1,5 @@
 """What several readers need."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -8,13 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qtrajfw.api import Floats, InputError, open_hdf5, require_memory, require_size
-
-
-def require_room(source: Path, shape: Sequence[int], bytes_per_cell: int = 4) -> None:
-    cells = math.prod(map(float, shape))
-    require_size(source, cells, "cells")
-    require_memory(f"the table in {source}", cells * bytes_per_cell)
+from qtrajfw.api import Floats, InputError, open_hdf5, require_room
 
 
 def empty_table(source: Path, shape: Sequence[int]) -> NDArray[np.float32]:

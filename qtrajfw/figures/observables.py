@@ -11,12 +11,13 @@ from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.measurements.data_set import DataSet
-from qtrajfw.observables.quantities import UPSILONS
+from qtrajfw.observables.quantities import FLOWS, UPSILONS
 from qtrajfw.physics.pair import STATES
 
 Tables = Mapping[str, list[Row]]
 
-_STATES_SHOWN = {"raa": UPSILONS, "double_ratio": ("2S/1S", "3S/2S"), "v2": ("1S",)}
+_STATES_SHOWN: dict[str, Sequence[str]] = {"raa": UPSILONS, "double_ratio": ("2S/1S", "3S/2S")}
+_STATES_SHOWN |= dict.fromkeys(FLOWS, ("1S",))
 _OURS = "qtrajfw"
 _LOWEST_POPULATION = 1e-8  # drawn
 

@@ -11,6 +11,7 @@ from qtrajfw.figures.canvas import COLORS, literal
 from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.measurements.data_set import OBSERVABLES, DataSet
+from qtrajfw.observables.quantities import FLOWS
 from qtrajfw.physics.units import Floats
 
 _MARKS = {
@@ -98,7 +99,7 @@ def _set_scales(axes: Any, observable: str, axis: str, lowest: float, wording: W
         panel.set_xlabel(wording.x_label(axis))
         if axis != "y" or not wording.y_is_signed:
             panel.set_xlim(left=0)
-        panel.set_ylim(low if observable == "v2" else 0, high + 0.1 * (high - low))
+        panel.set_ylim(low if observable in FLOWS else 0, high + 0.1 * (high - low))
     if observable == "survival":
         for panel in axes:
             _log_if_small(panel, lowest)

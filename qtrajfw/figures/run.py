@@ -13,6 +13,7 @@ from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import Timeline
 from qtrajfw.measurements.chi_squared import Prediction
 from qtrajfw.measurements.data_set import AXES, OBSERVABLES, DataSet
+from qtrajfw.observables.quantities import FLOWS
 
 if TYPE_CHECKING:
     from qtrajfw.figures.drawing import Drawing
@@ -27,6 +28,7 @@ class RunFigures:
     has_geometry: bool
     title: str
     wording: Wording
+    has_events: bool = False
 
     def names(self) -> list[str]:
         """Those that a run writes. The slowest to draw come first."""
@@ -35,7 +37,8 @@ class RunFigures:
         if "raa_npart" not in self.tables or "regeneration" in self.tables or not self.has_geometry:
             names.append("survival")
         names += [f"raa_{axis}" for axis in self._axes("raa")]
-        return names + ["v2"] * bool(self._axes("v2")) + ["timeline"] * bool(self.timeline)
+        names += (["v2"] + ["v3"] * self.has_events) * bool(self._axes("v2"))
+        return names + ["timeline"] * bool(self.timeline)
 
     def save(self, stem: Path) -> list[Path]:
         """Write the figure that has the stem's name."""
@@ -45,7 +48,7 @@ class RunFigures:
         """One of `names`, or of any table along an axis. `label` names its curve."""
         from qtrajfw.figures import comparison, observables
 
-        curves = [f"{one}_{axis}" for one in OBSERVABLES for axis in AXES]
+        curves = [f"{one}_{axis}" for one in (*OBSERVABLES, "v3") for axis in AXES]
         known = [*self.names(), "survival", *(one for one in curves if one in self.tables)]
         require_choice("figure", name, dict.fromkeys(known))
         if name == "survival":
@@ -63,7 +66,7 @@ class RunFigures:
     def _axes(self, observable: str) -> list[str]:
         wanted = (
             ["centrality", "pt"]
-            if observable == "v2"
+            if observable in FLOWS
             else ["npart"] * self.has_geometry + ["pt", "y"]
         )
         return [axis for axis in wanted if f"{observable}_{axis}" in self.tables]

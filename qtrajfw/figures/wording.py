@@ -5,7 +5,8 @@ from typing import NamedTuple
 from qtrajfw.geometry.collision import Collision
 
 _X_LABELS = {"npart": r"$N_\mathrm{part}$", "pt": r"$p_T$ [GeV]", "centrality": "centrality [%]"}
-_Y_LABELS = {"survival": "survival probability", "double_ratio": "double ratio", "v2": "$v_2$"}
+_Y_LABELS = {"survival": "survival probability", "double_ratio": "double ratio"}
+_Y_LABELS |= {"v2": "$v_2$", "v3": "$v_3$"}
 _UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
 
 

@@ -40,15 +40,18 @@ class EquationOfState:
 
 
 def hotqcd() -> EquationOfState:
-    """Eq. 16 of arXiv:1407.6387, which holds above 0.1 GeV."""
+    T, e, _ = hotqcd_table()
+    return EquationOfState("the HotQCD equation of state", e, T)
+
+
+def hotqcd_table() -> tuple[Floats, Floats, Floats]:
+    """T (GeV), e and p (GeV/fm^3) by eq. 16 of arXiv:1407.6387, which holds above 0.1 GeV."""
     T = np.geomspace(0.1, HOTTEST, 2000)
     t = (T + 1e-20j) / 0.154  # the imaginary part carries the derivative
     upper = 95 * np.pi**2 / 180 - 8.7704 / t + 3.92 / t**2 + 0.3419 / t**4
     lower = 1 - 1.26 / t + 0.8425 / t**2 - 0.0475 / t**4
     p = (0.154 * t) ** 4 * (1 + np.tanh(3.8706 * (t - 0.9761))) / 2 * upper / lower
-    return EquationOfState(
-        "the HotQCD equation of state", (T * p.imag / 1e-20 - p.real) / HBARC**3, T
-    )
+    return T, (T * p.imag / 1e-20 - p.real) / HBARC**3, p.real / HBARC**3
 
 
 def read_eos(path: Path, unit: str | None = None) -> EquationOfState:

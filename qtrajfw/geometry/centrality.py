@@ -70,6 +70,12 @@ def centrality_points(
     return points
 
 
+def mean_impact_parameters(glauber: Glauber, edges: Sequence[float]) -> list[float]:
+    """Of the classes between these `edges` (%), to 0.01 fm."""
+    checked = _checked_edges(edges, min(max(len(edges) - 1, 1), _MOST_POINTS))
+    return [round(glauber.class_means(*one)[0], 2) for one in pairwise(checked)]
+
+
 def _classes_around(glauber: Glauber, b: Sequence[float]) -> dict[float, tuple[float, float]]:
     classed = [one for one in b if one > 0]
     root = np.sqrt(glauber.centrality(classed) / 100)

@@ -9,7 +9,8 @@ from qtrajfw.errors import InputError, require_number
 from qtrajfw.geometry.nucleus import Nucleus
 from qtrajfw.geometry.systems import MASS_NUMBERS, is_same_system, parse_system
 
-_PROFILE = {"density": (0.01, 1), "skin": (0.1, 2), "radius": (0.1, 15), "w": (-1, 1)}
+_PROFILE = {"density": (0.01, 1), "skin": (0.1, 2), "radius": (0.1, 15), "w": (-1.0, 1.0)}
+_PROFILE |= {"beta2": (-0.8, 0.8), "beta3": (-0.4, 0.4), "beta4": (-0.4, 0.4)}
 _nucleus = lru_cache(maxsize=16)(Nucleus)  # each tabulates its thickness
 
 
@@ -17,9 +18,9 @@ _nucleus = lru_cache(maxsize=16)(Nucleus)  # each tabulates its thickness
 class Collision:
     """Two nuclei, named `system`, at `sqrt_s` TeV per nucleon pair.
 
-    `sigma_nn` is the inelastic nucleon-nucleon cross section (mb). `A`, `density`, `skin`, `radius`
-    and `w` give the target, a `Nucleus` that goes to negative rapidity. The projectile is the same,
-    unless `projectile_A` and the settings after it give a lighter one.
+    `sigma_nn` is the inelastic nucleon-nucleon cross section (mb). `A`, `density`, `skin`,
+    `radius`, `w` and the betas give the target, a `Nucleus` that goes to negative rapidity. The
+    projectile is the same, unless `projectile_A` and the like give a lighter one.
     """
 
     system: str = "PbPb"
@@ -35,6 +36,12 @@ class Collision:
     projectile_skin: float | None = None
     projectile_radius: float | None = None
     projectile_w: float | None = None
+    beta2: float = 0.0
+    beta3: float = 0.0
+    beta4: float = 0.0
+    projectile_beta2: float | None = None
+    projectile_beta3: float | None = None
+    projectile_beta4: float | None = None
 
     def __post_init__(self) -> None:
         require_number("collision.sqrt_s (TeV)", self.sqrt_s, at_least=1e-3, at_most=1000)
@@ -55,7 +62,7 @@ class Collision:
 
     @property
     def target(self) -> Nucleus:
-        return _nucleus(self.A, self.density, self.skin, self.radius, self.w)
+        return _nucleus(self.A, **{name: getattr(self, name) for name in _PROFILE})
 
     @property
     def projectile(self) -> Nucleus:

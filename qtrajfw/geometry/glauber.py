@@ -21,27 +21,32 @@ class Glauber:
     def __init__(self, collision: Collision) -> None:
         self.collision = collision
         self._nuclei = self._projectile, self._target = collision.projectile, collision.target
-        self._sigma = collision.sigma_nn * _FM2_PER_MB
+        self.sigma = collision.sigma_nn * _FM2_PER_MB  # fm^2
         self.reach = max(one.reach for one in self._nuclei)
         for key, one in (("A", self._target), ("projectile_A", self._projectile)):
-            if not one.is_proton and self._sigma * one.thickness(np.zeros(())) >= one.A:
+            if not one.is_proton and self.sigma * one.thickness(np.zeros(())) >= one.A:
                 raise InputError(
                     f"collision.sigma_nn={collision.sigma_nn:g} mb covers more than a whole "
                     f"nucleus of collision.{key}={one.A}, with this density and radius"
                 )
 
+    def centres(self, b: ArrayLike) -> tuple[Floats, Floats]:
+        """The x of the projectile and of the target."""
+        projectile = np.multiply(b, 0.0 if self._projectile.is_proton else 0.5)
+        return projectile, projectile - np.asarray(b, dtype=float)
+
     def thicknesses(self, b: ArrayLike, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """Those of the projectile and of the target."""
         one, other = (
             nucleus.thickness(np.sqrt((x - centre) ** 2 + y**2))
-            for nucleus, centre in zip(self._nuclei, self._centres(b), strict=True)
+            for nucleus, centre in zip(self._nuclei, self.centres(b), strict=True)
         )
         return one, other
 
     def collision_density(self, b: ArrayLike, x: Floats, y: Floats) -> Floats:
         """That of the places where pairs are made."""
         one, other = self.thicknesses(b, x, y)
-        return self._sigma * (one * other)
+        return self.sigma * (one * other)
 
     def participant_density(self, b: ArrayLike, x: Floats, y: Floats) -> Floats:
         one, other = self.thicknesses(b, x, y)
@@ -53,7 +58,7 @@ class Glauber:
 
     def overlap(self, b: float) -> tuple[float, float]:
         """The x of the middle of the overlap, and the distance from it that holds all of that."""
-        centres, reaches = np.array(self._centres(b)), np.array([one.reach for one in self._nuclei])
+        centres, reaches = np.array(self.centres(b)), np.array([one.reach for one in self._nuclei])
         middle = ((centres - reaches).max() + (centres + reaches).min()) / 2
         return float(middle), float(reaches.min())
 
@@ -67,11 +72,15 @@ class Glauber:
         grid, centrality, _, _ = self._profile
         return np.asarray(np.interp(np.asarray(b, dtype=float), grid, centrality))
 
+    def impact_parameter(self, centrality: ArrayLike) -> Floats:
+        """The inverse of `centrality`."""
+        grid, own, _, _ = self._profile
+        return np.asarray(np.interp(np.asarray(centrality, dtype=float), own, grid))
+
     def class_means(self, low: float, high: float) -> tuple[float, float, float]:
         """The mean b, N_part and N_coll of a centrality class, given in %."""
-        grid, centrality, npart, ncoll = self._profile
-        inside = low + (high - low) * (np.arange(2000) + 0.5) / 2000
-        b = np.interp(inside, centrality, grid)
+        grid, _, npart, ncoll = self._profile
+        b = self.impact_parameter(low + (high - low) * (np.arange(2000) + 0.5) / 2000)
         means = [np.exp(np.interp(b, grid, np.log(count))).mean() for count in (npart, ncoll)]
         return float(b.mean()), float(means[0]), float(means[1])
 
@@ -111,12 +120,8 @@ class Glauber:
         hits = ncoll / -np.expm1(-ncoll)
         return 1 + hits, hits
 
-    def _centres(self, b: ArrayLike) -> tuple[Floats, Floats]:
-        projectile = np.multiply(b, 0.0 if self._projectile.is_proton else 0.5)
-        return projectile, projectile - np.asarray(b, dtype=float)
-
     def _chance_of_hit(self, nucleus: Nucleus, thickness: Floats) -> Floats:
-        return -np.expm1(nucleus.A * np.log1p(-self._sigma * thickness / nucleus.A))
+        return -np.expm1(nucleus.A * np.log1p(-self.sigma * thickness / nucleus.A))
 
     def _chance_of_proton_hit(self, squared_distance: Floats) -> Floats:
         """1 - exp(-k T_pp), with T_pp the overlap of two protons."""
@@ -127,7 +132,7 @@ class Glauber:
     def _proton_opacity(self) -> tuple[float, float]:
         """1 / T_pp and ln(k T_pp) at the centre. k makes the chance add up to sigma_nn."""
         area = 4 * np.pi * self._projectile.size**2 / 3
-        logs = np.arange(-30, self._sigma / area + 2, 0.002)
+        logs = np.arange(-30, self.sigma / area + 2, 0.002)
         chances = -np.expm1(-np.exp(np.minimum(logs, 10)))
         integral = 0.002 * (np.cumsum(chances) - chances / 2)
-        return area, float(np.interp(self._sigma / area, integral, logs))
+        return area, float(np.interp(self.sigma / area, integral, logs))

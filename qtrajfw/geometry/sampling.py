@@ -11,7 +11,7 @@ from qtrajfw.errors import InputError, require_choice, require_number
 from qtrajfw.geometry.glauber import Glauber
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sobol import ScrambledSobol
-from qtrajfw.physics.units import Floats, Ints
+from qtrajfw.physics.units import Complexes, Floats, Ints
 
 SCRAMBLES = 16
 _CELL, _FEWEST_CELLS = 0.1, 80  # fm, and within the reach: the grid of random production points
@@ -89,8 +89,7 @@ class RandomSampler:
         self._cumulative = np.cumsum(shares)
 
     def draw(self, first: int, count: int) -> Paths:
-        bits = np.random.PCG64(self._seed).advance(_DRAWS_PER_PATH * first)
-        cell, dx, dy, pt2, turn, y = np.random.Generator(bits).random((count, _DRAWS_PER_PATH)).T
+        cell, dx, dy, pt2, turn, y = _independent_points(self._seed, first, count).T
         ix, iy = np.divmod(np.searchsorted(self._cumulative[:-1], cell), len(self._y))
         place = self._x[ix] + self._cell * (dx - 0.5), self._y[iy] + self._cell * (dy - 0.5)
         return _paths(self._sampling, *place, 2 * np.pi * turn, pt2, y)
@@ -128,8 +127,7 @@ class SobolSampler:
 
     def draw(self, first: int, count: int) -> Paths:
         outward, pt2, turn, around, side, y, which = self._points(first, count).T
-        if self._sampling.method == "edge":
-            outward = 1 - np.maximum(_SHARE_BEYOND(1 - outward), _LEAST_SHARE)
+        outward = _quantile(self._sampling, outward)
         quadrant, (angle, radius) = np.searchsorted(self._ends, which), np.empty((2, count))
         for index, one in enumerate(self._quadrants):
             own = quadrant == index
@@ -143,10 +141,37 @@ class SobolSampler:
     def weights(self, first: int, count: int) -> Floats | None:
         if self._sampling.method != "edge":
             return None
-        return np.asarray(_SHARE_BEYOND.deriv()(1 - self._points(first, count)[:, 0]))
+        return _edge_weight(self._points(first, count)[:, 0])
 
     def _points(self, first: int, count: int) -> Floats:
         return self._sobol.points(*places_in_scrambles(np.arange(first, first + count)))
+
+
+class EventSampler:
+    """Paths that start at one event's binary collisions. Its Sobol points are a single scramble,
+    since the errors come from the scatter of events."""
+
+    def __init__(self, sampling: Sampling, seed: np.random.SeedSequence) -> None:
+        self._sampling, self._seed = sampling, seed
+
+    def draw(self, collisions: Complexes, first: int, count: int) -> Paths:
+        outward, pt2, turn, y = self._points(first, count).T[:4]
+        around = collisions - collisions.mean()
+        order = np.argsort(np.abs(around).round(9), kind="stable")  # the survival is smooth in it
+        chosen = order[(_quantile(self._sampling, outward) * len(order)).astype(int)]
+        place, phi = collisions[chosen], np.angle(around[chosen]) + 2 * np.pi * turn
+        return _paths(self._sampling, place.real, place.imag, phi % (2 * np.pi), pt2, y)
+
+    def weights(self, first: int, count: int) -> Floats:
+        if self._sampling.method != "edge":
+            return np.ones(count)
+        return _edge_weight(self._points(first, count)[:, 0])
+
+    def _points(self, first: int, count: int) -> Floats:
+        if self._sampling.method == "random":
+            return _independent_points(self._seed, first, count)
+        index = np.arange(first, first + count)
+        return ScrambledSobol(self._seed, 1).points(np.zeros_like(index), index)
 
 
 class _Quadrant:
@@ -176,6 +201,22 @@ def places_in_scrambles(number: Ints) -> tuple[Ints, Ints]:
     held = (1 << np.frexp(number // SCRAMBLES)[1].astype(np.int64)) >> 1
     scramble, added = np.divmod(number - SCRAMBLES * held, np.maximum(held, 1))
     return scramble, held + added
+
+
+def _independent_points(seed: np.random.SeedSequence, first: int, count: int) -> Floats:
+    bits = np.random.PCG64(seed).advance(_DRAWS_PER_PATH * first)
+    return np.random.Generator(bits).random((count, _DRAWS_PER_PATH))
+
+
+def _quantile(sampling: Sampling, outward: Floats) -> Floats:
+    """The share of the collisions that lie further in than a path with this uniform coordinate."""
+    if sampling.method != "edge":
+        return outward
+    return np.asarray(1 - np.maximum(_SHARE_BEYOND(1 - outward), _LEAST_SHARE))
+
+
+def _edge_weight(outward: Floats) -> Floats:
+    return np.asarray(_SHARE_BEYOND.deriv()(1 - outward))
 
 
 def _running_sum(values: Floats) -> Floats:

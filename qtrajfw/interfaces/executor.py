@@ -40,6 +40,15 @@ class Workers(ABC):
         return self
 
 
+class InProcess(Workers):
+    """For work that is already on a worker, or too small to share."""
+
+    def map(
+        self, function: Callable[[Task], Outcome], tasks: Iterable[Task]
+    ) -> Iterator[tuple[Task, Outcome]]:
+        return ((task, function(task)) for task in tasks)
+
+
 class Executor(ABC):
     @abstractmethod
     def start(self) -> AbstractContextManager[Workers]:

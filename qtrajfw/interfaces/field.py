@@ -101,6 +101,10 @@ class FieldMedium(Medium, metaclass=_AverageMayBeLeftOut):
         """The same, for a medium whose tables follow the collision."""
         return self.tables()
 
+    def tables_in(self, conditions: Conditions) -> Mapping[Path, Table]:
+        """The same, for a medium whose tables follow the seed too."""
+        return self.tables_of(conditions.collision)
+
     def averaged(self) -> bool:
         return self.average
 
@@ -122,28 +126,16 @@ class SampledEnsemble(Ensemble):
             raise InputError(f"the medium's tables are of different collisions: {', '.join(known)}")
         self.collision = known[0] if known else None
         self.is_boost_invariant = any(field.is_boost_invariant for field in fields)
-        if self.is_boost_invariant and any(conditions.sampling.y_range):
-            warn(
-                "the medium is boost-invariant, so its suppression does not change with rapidity: "
-                "forward data, and data against rapidity, get no chi-squared"
-            )
+        self._conditions = conditions
         self._samplers = [
             path_sampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
         ]
-        self._times = [_times_from_onset(field, conditions.tau_med) for field in fields]
         begins = max(field.times()[0] for field in fields)
-        if conditions.tau_med < begins * (1 - 1e-6):
-            warn(
-                f"tau_med={conditions.tau_med:g} fm is before the medium begins: "
-                f"the pair stays in vacuum until {begins:g} fm"
-            )
+        warn_of_limits(self.is_boost_invariant, begins, conditions)
 
     def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
         paths = self._samplers[point].draw(first, count)
-        tau = self._times[point]
-        T = self.fields[point].temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
-        T = np.broadcast_to(_usable(T, self.points[point].b), (count, len(tau))).ravel()
-        return paths, Histories(np.tile(tau, count), T, np.full(count, len(tau)))
+        return paths, histories_along(self.fields[point], paths, self._conditions)
 
     def weights(self, point: int, first: int, count: int) -> Floats | None:
         return self._samplers[point].weights(first, count)
@@ -152,7 +144,7 @@ class SampledEnsemble(Ensemble):
         return str(self.fields[point].source_file or super().history_name(point, path))
 
     def extremes(self) -> Histories:
-        tau = self._times[0]
+        tau = _times_from_onset(self.fields[0], self._conditions.tau_med)
         return Histories.of((tau, _usable(self.fields[0].peak(tau), self.points[0].b)))
 
     def check(self, paths_per_point: int) -> None:
@@ -160,6 +152,27 @@ class SampledEnsemble(Ensemble):
             if field.may_refuse_paths():
                 for first in range(0, paths_per_point, _CHECK_BATCH):
                     self.draw(point, first, min(_CHECK_BATCH, paths_per_point - first))
+
+
+def histories_along(field: Field, paths: Paths, conditions: Conditions) -> Histories:
+    tau, count = _times_from_onset(field, conditions.tau_med), len(paths)
+    T = field.temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
+    T = np.broadcast_to(_usable(T, field.b), (count, len(tau))).ravel()
+    return Histories(np.tile(tau, count), T, np.full(count, len(tau)))
+
+
+def warn_of_limits(is_boost_invariant: bool, begins: float, conditions: Conditions) -> None:
+    """Of a medium whose first time is `begins` (fm)."""
+    if is_boost_invariant and any(conditions.sampling.y_range):
+        warn(
+            "the medium is boost-invariant, so its suppression does not change with rapidity: "
+            "forward data, and data against rapidity, get no chi-squared"
+        )
+    if conditions.tau_med < begins * (1 - 1e-6):
+        warn(
+            f"tau_med={conditions.tau_med:g} fm is before the medium begins: "
+            f"the pair stays in vacuum until {begins:g} fm"
+        )
 
 
 def _usable(T: Floats, b: float) -> Floats:

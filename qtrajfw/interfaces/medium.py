@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from qtrajfw.geometry.collision import Collision
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.identity.component import Component
+from qtrajfw.interfaces.executor import Workers
 from qtrajfw.physics.exposure import require_thresholds
 from qtrajfw.physics.histories import Histories
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,15 @@ class Conditions:
     def __post_init__(self) -> None:
         require_thresholds(self.T_f, self.tau_med)
         require_number("seed", self.seed, at_least=0, at_most=2**62)
+
+
+class EventLabels(NamedTuple):
+    """For each path: the number of its `event`, that event's impact parameter `event_b` (fm), and
+    its participant `planes` [path, harmonic]."""
+
+    event: Ints
+    event_b: Floats
+    planes: Floats
 
 
 class Ensemble(ABC):
@@ -56,6 +67,19 @@ class Ensemble(ABC):
         """How much those paths count among the others of their point. None if all count alike."""
         return None
 
+    def events(self, point: int, first: int, count: int) -> EventLabels | None:
+        """Of those paths. None if the medium has no events."""
+        return None
+
+    def shared(self, paths_per_point: int) -> Ensemble:
+        """The ensemble for a run with so many paths, if it shares them among its events."""
+        return self
+
+    @property
+    def path_multiple(self) -> int:
+        """The number of paths at a point is rounded up to a multiple of this."""
+        return 1
+
     def extremes(self) -> Histories:
         """The hottest and the longest histories there may be, for solvers to test on."""
         return Histories.of()
@@ -76,6 +100,10 @@ class Medium(Component):
     @abstractmethod
     def ensemble(self, conditions: Conditions) -> Ensemble:
         """Read and check what the medium needs."""
+
+    def ensemble_on(self, conditions: Conditions, workers: Workers) -> Ensemble:
+        """The same, for a medium that has work to share. This is what a run calls."""
+        return self.ensemble(conditions)
 
     def averaged(self) -> bool:
         """Whether to evolve one history at each point: the average over its paths."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qtrajfw.geometry.events import HARMONICS
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES
 from qtrajfw.observables.selection import Estimate, Selection
 from qtrajfw.physics.pair import STATES
@@ -12,11 +13,12 @@ from qtrajfw.record.record import Record
 UPSILONS = ("1S", "2S", "3S")
 UPSILON_ROWS = [list(OBSERVED_STATES).index(state) for state in UPSILONS]  # of the feed-down
 _TO_MUONS = {"1S": 0.0248, "2S": 0.0193, "3S": 0.0218}  # the PDG's branching fractions
+FLOWS = {f"v{n}": n for n in HARMONICS}
 STATES_OF = {
     "survival": STATES,
     "raa": (*UPSILONS, *(state for state in OBSERVED_STATES if state not in UPSILONS)),
     "double_ratio": ("2S/1S", "3S/2S", "3S/1S"),
-    "v2": UPSILONS,
+    **dict.fromkeys(FLOWS, UPSILONS),
 }
 
 
@@ -29,14 +31,16 @@ def estimate(
     vectors = [_after_feeddown(record, name) for name in state.split("/")]
     if observable == "double_ratio":
         return selection.ratio(*vectors)
-    return selection.v2(*vectors) if observable == "v2" else selection.mean(*vectors)
+    if observable in FLOWS:
+        return selection.flow(vectors[0], FLOWS[observable])
+    return selection.mean(*vectors)
 
 
 def npdf_shifts(record: Record, selection: Selection, observable: str, state: str) -> Floats:
     """One for each independent error of the nuclear PDFs. NaN if they are not known."""
     vectors = [_after_feeddown(record, name) for name in state.split("/")]
     lower = None if observable == "raa" else vectors[-1]
-    return selection.npdf_shifts(vectors[0], lower, is_v2=observable == "v2")
+    return selection.npdf_shifts(vectors[0], lower, FLOWS.get(observable))
 
 
 def _after_feeddown(record: Record, state: str) -> Floats:

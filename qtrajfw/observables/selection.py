@@ -70,9 +70,9 @@ class Selection:
         return both
 
     def npdf_shifts(
-        self, upper: Floats, lower: Floats | None = None, is_v2: bool = False
+        self, upper: Floats, lower: Floats | None = None, harmonic: int | None = None
     ) -> Floats:
-        """How each error of the nuclear PDFs moves a mean, a ratio or a v2, to first order."""
+        """How each error of the nuclear PDFs moves a mean, a ratio or a v_n, to first order."""
         record = self._record
         if record.cold is None or record.cold_shifts is None:
             return np.zeros(0)
@@ -80,8 +80,8 @@ class Selection:
         terms = self._weight * (self._survival @ upper)
         if lower is None:
             return np.asarray(terms @ shifts / (self._weight.sum() or np.nan))
-        if is_v2:
-            terms *= self._cosines[0]
+        if harmonic:
+            terms *= record.cosines[harmonic][self._rows]
         below = self._weight * (self._survival @ lower)
         total = below @ cold or np.nan
         return np.asarray((terms - terms @ cold / total * below) @ shifts / total)
@@ -112,15 +112,17 @@ class Selection:
 
         return self._ratio(*own, upper, lower, least)
 
-    def v2(self, state: Floats) -> Estimate:
-        raa, (cosine, other_cosine) = self._survival @ state, self._cosines
+    def flow(self, state: Floats, harmonic: int) -> Estimate:
+        """v_n."""
+        raa, cosines = self._survival @ state, self._record.cosines[harmonic]
+        cosine, other_cosine = cosines[self._rows], cosines[self._examples.rows]
 
         def least(value: float, total: float) -> float:
             others = self._examples.survival @ state * self._mean_factor
             step = self._examples.step(others * other_cosine, others, value, total)
             return least_variance_of_ratio(step, raa * cosine, raa, self._weight)
 
-        # Where we draw phi uniformly, the sample's own mean of cos(2 phi) is noise: take it out.
+        # Where we draw phi uniformly, the sample's own mean of cos(n phi) is noise: take it out.
         product = self._covariance(raa, cosine) if self._record.drawn else raa * cosine
         return self._ratio(product, raa, cosine[:, None] * state, state, least)
 
@@ -131,11 +133,6 @@ class Selection:
         squares = (record.relative_weight[rows] / record.sampling_weight[rows]) ** 2
         typical = np.sqrt(squares @ squares / squares.sum()) if len(self) else 1.0
         return Examples(record, typical * self._point_weights)
-
-    @cached_property
-    def _cosines(self) -> list[Floats]:
-        phi = self._record.paths.phi
-        return [np.cos(2 * phi[rows]) for rows in (self._rows, self._examples.rows)]
 
     def _covariance(self, one: Floats, other: Floats) -> Floats:
         """Each path's part of the covariance within its point, with Bessel's correction."""
@@ -167,7 +164,8 @@ class Selection:
 
         # The scatter of a point's paths includes their sampling noise. A lone path has its own.
         is_alone = (record.sizes == 1)[self._point]
-        if (record.drawn and is_alone.any()) or (len(self) == 1 and not is_alone.any()):
+        lacks_scatter = record.drawn and (record.replicas.counts == 1)[self._point].any()
+        if lacks_scatter or (len(self) == 1 and not is_alone.any()):
             return Estimate(value, np.nan)
         if not is_alone.all():
             variance = max(variance, least_variance(value, total))

@@ -11,7 +11,7 @@ from qtrajfw.geometry.centrality import covers
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.coverage import check_coverage
-from qtrajfw.observables.quantities import STATES_OF, estimate, npdf_shifts
+from qtrajfw.observables.quantities import FLOWS, STATES_OF, estimate, npdf_shifts
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights
 from qtrajfw.physics.units import Floats
@@ -52,7 +52,7 @@ def point_rows(record: Record, observable: str, cuts: Cuts) -> list[Row]:
 def _axes(record: Record) -> dict[str, list[str]]:
     if record.feeddown is None:
         return {"npart": ["survival"]}
-    common, flow = ["raa", "double_ratio"], ["v2"] * bool(np.isfinite(record.paths.phi).all())
+    common, flow = ["raa", "double_ratio"], [*FLOWS] * bool(np.isfinite(record.paths.phi).all())
     axes = {"npart": ["survival", *common], "integrated": common + flow}
     if record.has_geometry and len(record.points) > 1:
         axes["centrality"] = common + flow

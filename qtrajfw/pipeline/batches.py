@@ -1,17 +1,16 @@
 """The unit of work: one part of the evolution of a batch of paths, or of several as one."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.errors import collected_warnings
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Solver, Tally, Ticket
-from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.medium import Conditions, Ensemble
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
@@ -105,12 +104,3 @@ def split(point: int, first: int, end: int, most: int) -> list[tuple[int, int, i
     count = -(-(end - first) // most)
     edges = [first + (end - first) * index // count for index in range(count + 1)] if count else []
     return [(point, start, stop - start) for start, stop in pairwise(edges)]
-
-
-class InProcess(Workers):
-    """For work that is already on a worker, or too small to share."""
-
-    def map(
-        self, function: Callable[[Any], Any], tasks: Iterable[Any]
-    ) -> Iterator[tuple[Any, Any]]:
-        return ((task, function(task)) for task in tasks)

@@ -31,6 +31,7 @@ _FASTEST_GROWTH = 4.0  # an error from few samples is itself uncertain
 _FEWEST_SAMPLES = 100  # before an error is believed
 _BATCHES_TO_FORECAST = 3
 _MODEL_LIMITS = "the evolution's own error is larger. Lower evolution.tolerance"
+_EVENTS_LIMIT = "the scatter of the events alone makes a larger error. Raise medium.events"
 _HISTORIES_LIMIT = (
     "the scatter of the given histories alone makes a larger error. It needs more histories"
 )
@@ -72,6 +73,7 @@ class Evolver:
                 factor = min(needed, _FASTEST_GROWTH)
                 if job.ensemble.sizes is None:
                     size = int(np.ceil(factor * sizes[point]))
+                    size += -size % job.ensemble.path_multiple
                     require_memory(asked, BYTES_PER_PATH * size * len(sizes))
                     ranges += split(point, sizes[point], size, most)
                     sizes[point] = size
@@ -148,18 +150,15 @@ class Evolver:
     def _growth(self, record: Record, goal: float, cuts: Cuts) -> dict[int, float]:
         """By how much each point that misses the goal needs more samples."""
         errors = _largest_errors(record, cuts)
-        floors = (_model_errors if record.drawn else _scatter_of_paths)(record, cuts)
+        floors, limit = _floors(record, cuts)
         can_grow = record.drawn or record.covariance is not None
         samples = np.zeros(len(errors))
         for (point, _, size), (_, tally) in self._tallies().items():
             samples[point] += size * max(float(tally.samples), 1)
         growth = {}
         for point, (error, floor) in enumerate(zip(errors, floors, strict=True)):
-            if floor > goal and error < 1.1 * floor:
-                warn(
-                    f"evolution.target_error={goal:g} cannot be reached: "
-                    + (_MODEL_LIMITS if record.drawn else _HISTORIES_LIMIT)
-                )
+            if floor > goal and not error >= 1.1 * floor:
+                warn(f"evolution.target_error={goal:g} cannot be reached: {limit}")
             elif can_grow and (
                 not error <= goal or (error > 0 and samples[point] < _FEWEST_SAMPLES)
             ):
@@ -173,6 +172,20 @@ def _largest_errors(record: Record, cuts: Cuts) -> Floats:
     rows = point_rows(record, "survival" if record.feeddown is None else "raa", cuts)
     errors = [row["error"] for row in rows if row["state"] in UPSILONS]
     return np.asarray(np.reshape(errors, (-1, len(UPSILONS))).max(axis=1))
+
+
+def _floors(record: Record, cuts: Cuts) -> tuple[Floats, str]:
+    """The error at each point that more samples would leave, and its cause."""
+    if not record.drawn:
+        return _scatter_of_paths(record, cuts), _HISTORIES_LIMIT
+    floors = _model_errors(record, cuts)
+    if record.event is None:
+        return floors, _MODEL_LIMITS
+    # Without their events, the paths count as independent.
+    both, of_paths = (_largest_errors(one, cuts) for one in (record, replace(record, event=None)))
+    of_events = np.nan_to_num(np.sqrt(np.maximum(both**2 - of_paths**2, 0)), nan=np.inf)
+    limit = _EVENTS_LIMIT if of_events.max() > floors.max() else _MODEL_LIMITS
+    return np.hypot(floors, of_events), limit
 
 
 def _model_errors(record: Record, cuts: Cuts) -> Floats:

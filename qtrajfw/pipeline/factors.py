@@ -83,7 +83,8 @@ def with_cold_matter(record: Record, model: ColdMatter, collision: Collision) ->
         if model.has_effect:
             warn("cnm: it has no effect on populations, which have no R_AA")
         return replace(record, cold=None, cold_shifts=None)
-    b = np.array([point.b for point in record.points])[record.point]
+    if (b := record.event_b) is None:
+        b = np.array([point.b for point in record.points])[record.point]
     shares = class_weights(record.points, None, "ncoll") / record.sizes
     weight = shares[record.point] * record.relative_weight
     production = production_of(collision, b, record.paths, weight if weight.any() else None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from qtrajfw.config.settings import Settings
 from qtrajfw.errors import InputError, say, warn
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.guards import guard
-from qtrajfw.interfaces.medium import Ensemble, FixedEnsemble
+from qtrajfw.interfaces.executor import InProcess, Workers
+from qtrajfw.interfaces.medium import Ensemble, EventLabels, FixedEnsemble
 from qtrajfw.interfaces.propagator import Propagator
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
@@ -41,6 +43,12 @@ class Population:
             [np.ones(size) if one is None else one for one, size in zip(given, sizes, strict=True)]
         )
 
+    def event_columns(self, sizes: Sequence[int]) -> dict[str, Any]:
+        """Of so many paths at each point, for a record. Empty without events."""
+        given = [self.ensemble.events(point, 0, size) for point, size in enumerate(sizes)]
+        columns = map(np.concatenate, zip(*filter(None, given), strict=True))
+        return dict(zip(EventLabels._fields, columns, strict=False))
+
     def pilot(self) -> tuple[Paths, Histories]:
         """The first few paths of each point, and the medium's extremes."""
         each = -(-_PILOT_PATHS // len(self.sizes))
@@ -51,8 +59,10 @@ class Population:
         return Paths.join([paths for paths, _ in drawn]), Histories.join(histories)
 
 
-def population_of(settings: Settings, propagator: Propagator) -> Population:
-    ensemble = settings.medium.ensemble(settings.conditions)
+def population_of(
+    settings: Settings, propagator: Propagator, workers: Workers | None = None
+) -> Population:
+    ensemble = settings.medium.ensemble_on(settings.conditions, workers or InProcess())
     check_coherence(settings, ensemble)
     needs_few, points = settings.evolution.needs_few_histories, len(ensemble.points)
     averages = settings.medium.averaged() or (needs_few and ensemble.sizes is None)
@@ -60,7 +70,8 @@ def population_of(settings: Settings, propagator: Propagator) -> Population:
     if ensemble.sizes is None:
         default = _PATHS_TO_AVERAGE if averages else settings.evolution.default_paths(propagator)
         requested = requested or default
-        sizes = [-(-requested // points)] * points
+        ensemble = ensemble.shared(each := -(-requested // points))
+        sizes = [each + -each % ensemble.path_multiple] * points
         ensemble.check(sizes[0])
         if sizes[0] == 1 and not averages:
             warn(f"paths={requested} is one path for each point: its errors cannot be estimated")
@@ -118,7 +129,8 @@ def _average(ensemble: Ensemble, point: int, size: int, settings: Settings) -> H
     """The mean T of a point's paths; a path counts with T = 0 outside its own times."""
     batches = split(point, 0, size, _AVERAGING_BATCH)
     tau = np.zeros(0)
-    for batch in batches if ensemble.sizes else batches[:1]:
+    has_one_field = ensemble.sizes is None and ensemble.events(point, 0, 1) is None
+    for batch in batches[:1] if has_one_field else batches:
         tau = _thinned(np.union1d(tau, ensemble.draw(*batch)[1].tau))
     total, weight = np.zeros(len(tau)), _weights_of(ensemble, point, size)
     if (more := spectrum_weights_at(ensemble, point, size, settings)) is not None:

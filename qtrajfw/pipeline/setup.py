@@ -84,7 +84,7 @@ class Setup:
     ) -> Setup:
         decays = settings.feeddown.decays() if settings.initial.gives_survival else None
         feeddown = decays.matrix() if decays else None
-        population = population_of(settings, propagator)
+        population = population_of(settings, propagator, workers)
         problem = _checked_problem(settings, population, workers.local_cores())
         announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
         provenance = named | _of_medium(population.ensemble, settings.conditions.collision)
@@ -143,6 +143,7 @@ class Setup:
         if ensemble.is_scrambled:
             numbers = np.arange(len(point)) - np.searchsorted(point, point)
             columns["scramble"] = places_in_scrambles(numbers)[0]
+        sizes = np.bincount(point).tolist()
         record = Record(
             config=self.config.thawed(),
             y_max=self.settings.conditions.sampling.y_max,
@@ -151,7 +152,8 @@ class Setup:
             points=ensemble.points,
             feeddown=self.feeddown,
             drawn=ensemble.sizes is None,
-            weight=self.population.weights(np.bincount(point).tolist()),
+            weight=self.population.weights(sizes),
+            **self.population.event_columns(sizes),
             **columns,
         )
         return Factors.of(self.settings)(record)
@@ -166,7 +168,8 @@ def _of_medium(ensemble: Ensemble, collision: Collision) -> dict[str, str]:
         warn(
             f"the medium is of {ensemble.collision}, and this run's collision is "
             f"{collision.label}: it is compared with no data. Choose the "
-            "medium's collision, or give hydro output for yours with medium=tabulated"
+            "medium's collision, or for yours medium=hydro, or your hydro output with "
+            "medium=tabulated"
         )
     flat = {BOOST_INVARIANT: "true"} if ensemble.is_boost_invariant else {}
     return {MEDIUM_COLLISION: ensemble.collision or ""} | flat

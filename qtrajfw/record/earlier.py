@@ -11,6 +11,7 @@ from qtrajfw.record.record import CROSS_SECTIONS, MEDIUM_COLLISION
 
 # Each key that has been added since, with the value that its absence stands for
 ADDED_KEYS = {"sampling.method": "random"}
+_SHAPE = ("w", "beta2", "beta3", "beta4")
 # Those whose default is that value. At it, they are left out of what tells runs apart.
 NEUTRAL_KEYS = {
     "spectrum": "paper",
@@ -21,8 +22,10 @@ NEUTRAL_KEYS = {
     "medium.T_scale": 1.0,
     "order.screening": None,
     "sampling.y_min": None,
-    "collision.w": 0.0,
-    **{f"collision.projectile_{name}": None for name in ("A", "density", "skin", "radius", "w")},
+    **{f"collision.{name}": 0.0 for name in _SHAPE},
+    **{
+        f"collision.projectile_{name}": None for name in ("A", "density", "skin", "radius", *_SHAPE)
+    },
 }
 REVISION = "the revision of the evolution"
 _FIRST_BUNDLED = "PbPb 5.02 TeV"

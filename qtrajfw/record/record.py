@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.geometry.centrality import Point
+from qtrajfw.geometry.events import HARMONICS
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import Sampling
 from qtrajfw.interfaces.evolution import Timeline
@@ -35,6 +36,9 @@ PER_PATH = (
     "spectrum_weight",
     "cold",
     "cold_shifts",
+    "event",
+    "event_b",
+    "planes",
 )
 
 
@@ -49,7 +53,9 @@ class Record:
     y = `y_max`. Sobol paths have the number of their `scramble`: those of one point, seed and
     scramble are not independent. With a `weight`, the paths of a point count in proportion to
     it, and likewise with a `spectrum_weight`. `cold` is cold matter's factor on each path's R_AA,
-    and `cold_shifts` [path, error] its change with each error of the nuclear PDFs.
+    and `cold_shifts` [path, error] its change with each error of the nuclear PDFs. Event by event,
+    a path has the number of its `event`, which takes the place of the scramble, that event's
+    impact parameter `event_b`, and its participant `planes` [path, harmonic] for v2 and v3.
     """
 
     config: Mapping[str, Any] = field(repr=False)
@@ -72,6 +78,9 @@ class Record:
     spectrum_weight: Floats | None = field(default=None, repr=False)
     cold: Floats | None = field(default=None, repr=False)
     cold_shifts: Floats | None = field(default=None, repr=False)
+    event: Ints | None = field(default=None, repr=False)
+    event_b: Floats | None = field(default=None, repr=False)
+    planes: Floats | None = field(default=None, repr=False)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -96,7 +105,15 @@ class Record:
 
     @cached_property
     def replicas(self) -> Replicas:
-        return Replicas(self.point, self.seed, self.scramble, self.relative_weight)
+        group = self.scramble if self.event is None else self.event
+        return Replicas(self.point, self.seed, group, self.relative_weight)
+
+    @cached_property
+    def cosines(self) -> dict[int, Floats]:
+        """By harmonic n, each path's cos n (phi - plane). Without events, the plane is x."""
+        planes = np.zeros(len(HARMONICS)) if self.planes is None else self.planes.T
+        pairs = zip(HARMONICS, planes, strict=True)
+        return {n: np.cos(n * (self.paths.phi - plane)) for n, plane in pairs}
 
     @property
     def masses(self) -> dict[str, float]:

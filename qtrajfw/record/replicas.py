@@ -6,7 +6,7 @@ from qtrajfw.physics.units import Floats, Ints
 
 
 class Replicas:
-    """A replica is one scramble of one seed or, without scrambles, a single path."""
+    """A replica is one scramble or event of one seed or, without either, a single path."""
 
     def __init__(
         self, point: Ints, seed: Ints, scramble: Ints | None, weight: Floats | None = None
@@ -20,6 +20,7 @@ class Replicas:
         self._point = np.zeros(len(sizes), dtype=np.int64)
         self._point[self._of_path] = point
         self._share = sizes / np.bincount(point, weight)[self._point]
+        self.counts = np.bincount(self._point)  # at each point
         # Bessel's correction, for unequal sizes. A point with one replica has no scatter.
         freedom = 1 - np.bincount(self._point, self._share**2)
         self._correction = (1 / np.where(freedom > 0, freedom, np.inf))[self._point]

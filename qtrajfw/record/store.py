@@ -18,7 +18,7 @@ from qtrajfw.record.earlier import upgraded, y_max_of
 from qtrajfw.record.record import PER_PATH, Record
 
 RESULT_FILE = "result.h5"
-_FORMAT, _VERSION = "qtrajfw-result", 4  # docs/outputs.md says what the earlier ones lack
+_FORMAT, _VERSION = "qtrajfw-result", 5  # docs/outputs.md says what the earlier ones lack
 _AS_JSON = ("config", "provenance", "warnings", "drawn")
 
 

@@ -69,7 +69,14 @@ class Presentation:
                 predictions = self.predictions(record)
         sets = self.beside_curves(record)
         return RunFigures(
-            tables, sets, predictions, record.timeline, record.has_geometry, title, self.wording
+            tables,
+            sets,
+            predictions,
+            record.timeline,
+            record.has_geometry,
+            title,
+            self.wording,
+            record.event is not None,
         )
 
     def beside_curves(self, record: Record) -> Sequence[DataSet]:

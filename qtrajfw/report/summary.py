@@ -14,7 +14,7 @@ from qtrajfw.physics.pair import STATES
 from qtrajfw.record.record import Record
 
 _NO_PATH = "hold no path inside the cuts, or lie outside the medium: their value is left empty"
-_TOO_FEW = "hold too few paths for an error, which is left empty: raise paths"
+_TOO_FEW = "hold too few paths for an error, which is left empty: raise paths, or any medium.events"
 
 
 def summary_rows(record: Record, cuts: Cuts, ratio_name: str) -> list[list[str]]:

@@ -8,13 +8,13 @@ import numpy as np
 from qtrajfw import registry
 from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError, require_number
+from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.machine import one_thread
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.lattice import Lattice
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.batches import InProcess
 from qtrajfw.pipeline.setup import Setup
 
 

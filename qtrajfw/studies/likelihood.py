@@ -11,7 +11,7 @@ from scipy.stats import chi2 as chi2_distribution
 
 from qtrajfw.errors import collected_warnings, warn
 from qtrajfw.files.rows import Row
-from qtrajfw.interfaces.executor import Workers
+from qtrajfw.interfaces.executor import InProcess, Workers
 from qtrajfw.interfaces.propagator import Problem
 from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.measurements.comparison import predict
@@ -19,7 +19,6 @@ from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.gamma import gamma_with_power
 from qtrajfw.physics.kappa import ConstantKappa, with_power
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.batches import InProcess
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.progress import progress
 

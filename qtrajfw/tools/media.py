@@ -17,5 +17,5 @@ def medium_of(words: Sequence[str]) -> tuple[Settings, Mapping[Path, Table]]:
     if overrides and ("=" not in overrides[0] or Path(overrides[0]).exists()):
         overrides[:1] = ["medium=tabulated", f"medium.path={quoted(overrides[0])}"]
     settings = Request.of(Changes.of(overrides)).settings()
-    medium, collision = settings.medium, settings.conditions.collision
-    return settings, medium.tables_of(collision) if isinstance(medium, FieldMedium) else {}
+    medium, conditions = settings.medium, settings.conditions
+    return settings, medium.tables_in(conditions) if isinstance(medium, FieldMedium) else {}

@@ -5,13 +5,9 @@ substitution of one step and the elimination of the next, so the lattice passes 
 once for each step, and that traffic hides behind the arithmetic.
 """
 
-from collections.abc import Callable
-from typing import Any
-
-import numba
 import numpy as np
 
-from qtrajfw.api import Complexes, Floats, Ints
+from qtrajfw.api import Complexes, Floats, Ints, compiled
 from qtrajfw_propagators.cpu.lanes import (
     LANES,
     load,
@@ -39,16 +35,7 @@ def workspace(points: int) -> Floats:
     return memory[start : start + doubles].reshape(points, 3, 2, LANES)
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    # Without Numba's runtime nothing can be allocated, and no references are counted.
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write a cache: compile in each process
-        return numba.njit(**options)(function)
-
-
-@_compiled
+@compiled
 def _sweep(
     inwards: int,
     coefficients: Floats,
@@ -85,7 +72,7 @@ def _sweep(
         store(norms, 0, squares)
 
 
-@_compiled
+@compiled
 def _set_coefficients(
     coefficients: Floats, lane: int, medium: Medium, orders: Orders, wave: int, step: int
 ) -> None:
@@ -110,7 +97,7 @@ def _set_coefficients(
         coefficients[slot, 0, lane], coefficients[slot, 1, lane] = re, im
 
 
-@_compiled
+@compiled
 def _enter(u: Complexes, work: Floats, lane: int) -> None:
     """With c = 0 and z = 2 u, the next sweep's substitution leaves u as it is."""
     for point in range(len(u)):
@@ -120,7 +107,7 @@ def _enter(u: Complexes, work: Floats, lane: int) -> None:
             work[point, _Z, part, lane] = 2 * value
 
 
-@_compiled
+@compiled
 def evolve(
     u: Complexes,
     taken: Ints,

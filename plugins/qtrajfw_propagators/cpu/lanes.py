@@ -2,8 +2,6 @@
 
 LLVM maps it to the widest vectors that the processor has, so speed does not hang on what the
 auto-vectoriser notices. In memory a value is 16 doubles: the real parts, then the imaginary.
-
-Numba's cache does not see edits to this file: touch `kernel.py` after one.
 """
 
 from collections.abc import Callable

@@ -145,7 +145,10 @@ def _evolver_of(question: Question, plan: Plan, workers: Workers) -> NodeEvolver
         if not Collision(**collision).is_labelled(made_for := setup.provenance[MEDIUM_COLLISION]):
             raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
         if setup.population.weights(setup.population.sizes) is not None:
-            raise InputError("the inference takes paths of equal weight: use sampling.method=sobol")
+            raise InputError(
+                "the inference takes paths of equal weight: use sampling.method=sobol, and a "
+                "medium without events"
+            )
     if len(setups) > 1 and not all(setup.provenance[MEDIUM_COLLISION] for setup in setups):
         raise InputError("this medium does not say which collision it is of: choose only that one")
     return NodeEvolver(setups, {"medium.T_scale": 1.0} | fixed | extremes)

@@ -14,7 +14,7 @@ from qtrajfw import api
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.errors import collected_warnings
-from qtrajfw.pipeline.batches import InProcess
+from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.studies.inference import study
 from qtrajfw.studies.inference.likelihood import Likelihood

@@ -6,10 +6,11 @@ import samples
 from qtrajfw import api
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
+from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.measurements.data_set import DataSet, Datum, Description
 from qtrajfw.observables.analysis import Cuts
 from qtrajfw.physics.exposure import cut_to
-from qtrajfw.pipeline.batches import InProcess, Job
+from qtrajfw.pipeline.batches import Job
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.studies.inference.likelihood import Forecast, Likelihood
 from qtrajfw.studies.inference.nodes import Node, NodeEvolver

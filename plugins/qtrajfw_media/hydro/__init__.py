@@ -1,0 +1,1 @@
+"""Boost-invariant viscous hydrodynamics. See docs/hydro.md."""
