@@ -21,6 +21,7 @@ _SHORT = ("T_f=0.4", "paths=12", "lattice.points=256", "lattice.length=20", "fig
 _NEEDS = {
     "table": "order.path=V.csv",
     "tabulated": "medium.path=music medium.b=3",
+    "hydro": "medium.b=13",
     "histories": "medium.path=averageTemperature_3",
 }
 LISTS = ("bins.", "cuts.", "medium.classes", "evolution.kappa_range", "evolution.gamma_range")
@@ -47,6 +48,7 @@ def numeric_settings():
         for option, (key, default, *_) in found
         if (type(default) in (int, float, type(None)) or key == "kappa" or key.startswith("bins."))
         and not key.startswith(_NO_NUMBERS)
+        and key != "medium.initial"
     ]
 
 

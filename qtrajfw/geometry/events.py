@@ -1,7 +1,7 @@
 """Monte Carlo Glauber events."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from qtrajfw.physics.units import Complexes, Floats
 
 HARMONICS = (2, 3)
 _MOST_CROSSINGS = 5000  # of the nuclei, for one that has a collision
+_EVENTS_FOR_MEANS, _SEED_OF_MEANS = 300, 2**63  # no run has that seed
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +81,14 @@ class Events:
             low, high = self.glauber.impact_parameter([own.low, own.high]).tolist()
         random = np.random.Generator(np.random.PCG64(self._seed(point, number, 0)))
         return Event.draw(self.glauber, low, high, random)
+
+    def with_means(self, point: int) -> Point:
+        """With the N_part and N_coll of such events, which exceed the optical ones in peripheral
+        classes. They come from a sample of their own, so that every seed has the same points."""
+        sample = replace(self, seed=_SEED_OF_MEANS)
+        drawn = [sample.draw(point, number) for number in range(_EVENTS_FOR_MEANS)]
+        npart, ncoll = np.mean([(len(one.participants), len(one.collisions)) for one in drawn], 0)
+        return replace(self.points[point], npart=float(npart), ncoll=float(ncoll))
 
     def seed_of_paths(self, point: int, number: int) -> np.random.SeedSequence:
         return self._seed(point, number, 1)

@@ -48,7 +48,9 @@ class EventEnsemble(Ensemble):
         conditions: Conditions,
         workers: Workers,
     ) -> None:
-        self.points, self._events, self._field_of = events.points, events, field_of
+        means = dict(workers.map(events.with_means, range(len(events.points))[::-1]))
+        self.points = [means[point] for point in sorted(means)]
+        self._events, self._field_of = events, field_of
         self._conditions, self._each = conditions, _USUAL_PATHS
         shape = len(self.points), events.count
         self._b, self._ncoll, self._planes = np.zeros(shape), np.zeros(shape), np.zeros((*shape, 2))

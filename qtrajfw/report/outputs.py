@@ -35,7 +35,7 @@ def write_outputs(
     tables = presentation.tables(record, predictions)
     files = [write_text(directory / CONFIG_FILE, config_text(record.config))]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
-    for sentence in thin_bins(tables):
+    for sentence in thin_bins(tables, record.event is not None):
         say(sentence)
     if presentation.figures:
         figures = presentation.run_figures(record, tables, predictions)

@@ -14,7 +14,7 @@ from qtrajfw.physics.pair import STATES
 from qtrajfw.record.record import Record
 
 _NO_PATH = "hold no path inside the cuts, or lie outside the medium: their value is left empty"
-_TOO_FEW = "hold too few paths for an error, which is left empty: raise paths, or any medium.events"
+_TOO_FEW = "hold too few paths for an error, which is left empty: raise paths"
 
 
 def summary_rows(record: Record, cuts: Cuts, ratio_name: str) -> list[list[str]]:
@@ -58,7 +58,7 @@ def with_error(value: float, error: float) -> str:
     return f"{value:.{decimals}f} +- {error:.{decimals}f}"
 
 
-def thin_bins(tables: Mapping[str, list[Row]]) -> list[str]:
+def thin_bins(tables: Mapping[str, list[Row]], has_events: bool = False) -> list[str]:
     """Sentences on the rows that lack a value or an error."""
     lacking: dict[str, dict[str, None]] = {_NO_PATH: {}, _TOO_FEW: {}}
     for name, rows in tables.items():
@@ -67,7 +67,12 @@ def thin_bins(tables: Mapping[str, list[Row]]) -> list[str]:
         for row in rows if axis in ("survival", "pt", "y", "centrality") else []:
             if math.isnan(row["error"]):
                 lacking[_NO_PATH if math.isnan(row["value"]) else _TOO_FEW][place] = None
-    return [f"Some of {' and '.join(keys)} {how}" for how, keys in lacking.items() if keys]
+    more = {_TOO_FEW: ", or medium.events"} if has_events else {}
+    return [
+        f"Some of {' and '.join(keys)} {how}{more.get(how, '')}"
+        for how, keys in lacking.items()
+        if keys
+    ]
 
 
 def metrics_of(tables: Mapping[str, list[Row]]) -> list[Metric]:

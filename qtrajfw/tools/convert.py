@@ -6,6 +6,7 @@ import numpy as np
 from qtrajfw.errors import InputError
 from qtrajfw.files.formats import TABLE_FORMAT
 from qtrajfw.files.hdf5 import CHECKSUMS, new_hdf5, write_dataset
+from qtrajfw.interfaces.field import FieldMedium
 from qtrajfw.interfaces.reader import Table
 from qtrajfw.tools.media import medium_of
 
@@ -13,13 +14,13 @@ _FORMAT, _VERSION = TABLE_FORMAT
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("source", help="hydro output, or a folder with several")
+    parser.add_argument("source", help="hydro output, a folder with several, or medium=hydro")
     parser.add_argument("target", type=Path, help="the .h5 file, or a folder for several")
     parser.add_argument("overrides", nargs="*", help="medium.b, medium.eos, medium.grid.*")
 
 
 def run(arguments: Namespace) -> None:
-    _, tables = medium_of([arguments.source, *arguments.overrides])
+    settings, tables = medium_of([arguments.source, *arguments.overrides])
     if not tables:
         raise InputError(f"{arguments.source} has no tables to convert")
     is_folder = len(tables) > 1 or arguments.target.is_dir()
@@ -35,6 +36,11 @@ def run(arguments: Namespace) -> None:
         print(
             f"Wrote {target}" + ("; it has no b, so runs need medium.b" if table.b is None else "")
         )
+    medium = settings.medium
+    if isinstance(medium, FieldMedium) and (
+        edges := medium.class_edges_of(settings.conditions.collision)
+    ):
+        print(f"They stand for medium.classes=[{','.join(f'{one:g}' for one in edges)}]")
 
 
 def _write(table: Table, target: Path) -> None:

@@ -122,8 +122,15 @@ def test_an_error_is_shared_by_both_nuclei_and_an_unknown_one_is_named():
     assert two.shifts == pytest.approx(2 * one.value * one.shifts)
     with pytest.warns(api.RunWarning, match="uncertainty is not known for OO"):
         assert np.isnan(factors("both", collision_of("OO", 5.36), 0, 4).shifts).all()
-    with pytest.raises(api.InputError, match="no gluon ratio for A = 63.*cnm.path"):
-        factors("npdf", collision_of("CuCu", 0.2), 0, 4)
+    with pytest.raises(api.InputError, match="no gluon ratio for A = 238.*cnm.path"):
+        factors("npdf", collision_of("UU", 0.2), 0, 4)
+
+
+def test_the_gluons_of_other_nuclei_are_interpolated_in_ln_A():
+    neon, gold = (factors("npdf", collision_of(one, 5.44), 1, 4).value for one in ("pNe", "pAu"))
+    with pytest.warns(api.RunWarning, match="A = 129 is interpolated in ln A between Ne and Au"):
+        xenon = factors("npdf", collision_of("pXe", 5.44), 1, 4).value
+    assert (xenon - neon) / (gold - neon) == pytest.approx(np.log(129 / 20) / np.log(197 / 20))
 
 
 @needs_samples

@@ -19,29 +19,29 @@ _LONGEST_LIFE = 50.0  # fm
 
 
 def table_of(density: Density, tau0: float, matter: Matter) -> Table:
-    floor, cell, frames = matter.e(_FLOOR), density.cell, []
-    for fluid in _frames(density, tau0, matter):
+    floor, cell, kept = matter.e(_FLOOR), density.cell, []
+    for fluid in frames(density, tau0, matter):
         e = fluid.e
         box = _box(e > floor)
         T = np.maximum(matter.T(e[box]), _FLOOR) / _UNIT
         corner = np.rint(np.subtract(fluid.origin, density.origin) / cell).astype(int)
-        frames.append((fluid.tau, corner + [one.start for one in box], T.round().astype(np.uint16)))
-    low = np.min([corner for _, corner, _ in frames], axis=0) - 1
-    high = np.max([corner + T.shape for _, corner, T in frames], axis=0) + 1
-    require_memory(f"medium.cell={cell:g}", 8 * len(frames) * np.prod(high - low))
-    whole = np.full((len(frames), *(high - low), 1), round(_FLOOR / _UNIT), dtype=np.uint16)
-    for frame, (_, corner, hot) in zip(whole, frames, strict=True):
+        kept.append((fluid.tau, corner + [one.start for one in box], T.round().astype(np.uint16)))
+    low = np.min([corner for _, corner, _ in kept], axis=0) - 1
+    high = np.max([corner + T.shape for _, corner, T in kept], axis=0) + 1
+    require_memory(f"medium.cell={cell:g}", 8 * len(kept) * np.prod(high - low))
+    whole = np.full((len(kept), *(high - low), 1), round(_FLOOR / _UNIT), dtype=np.uint16)
+    for frame, (_, corner, hot) in zip(whole, kept, strict=True):
         i, j = corner - low
         frame[i : i + len(hot), j : j + hot.shape[1], 0] = hot
     x, y = (density.origin[k] + cell * np.arange(low[k], high[k]) for k in (0, 1))
-    return Table(np.array([tau for tau, _, _ in frames]), x, y, np.zeros(1), whole, _UNIT)
+    return Table(np.array([tau for tau, _, _ in kept]), x, y, np.zeros(1), whole, _UNIT)
 
 
 def entropy_of(density: Density, tau0: float, matter: Matter) -> float:
     """dS/deta: that of the start, and what the shear makes wherever the fluid is hot."""
     total = tau0 * density.entropy(matter)
     cold, before = matter.e(_COLD), None
-    for fluid in _frames(density, tau0, matter):
+    for fluid in frames(density, tau0, matter):
         s, sx, sy = fluid.entropy_current
         outflow = np.gradient(sx, fluid.cell, axis=0) + np.gradient(sy, fluid.cell, axis=1)
         now = np.array([s, outflow, fluid.e > cold])
@@ -55,7 +55,7 @@ def entropy_of(density: Density, tau0: float, matter: Matter) -> float:
     return total
 
 
-def _frames(density: Density, tau0: float, matter: Matter) -> Iterator[Fluid]:
+def frames(density: Density, tau0: float, matter: Matter) -> Iterator[Fluid]:
     """The same fluid at later and later times, on a grid that keeps ahead of its hot part."""
     floor, cold = matter.e(_FLOOR), matter.e(_COLD)
     margin = max(round(_MARGIN / density.cell), _FEWEST_CELLS)

@@ -11,8 +11,8 @@ TERMS = 16  # fits p to 0.1 % and T to 0.02 %
 
 class Matter(NamedTuple):
     """p / e and T / q, with q = e^(1/4), are polynomials in 2 (1 + `coldest`) / (1 + q) - 1, the
-    highest power first. Unlike a table, they run on the vector units. Below q = `coldest` both
-    ratios are constant. e and p are in GeV/fm^3, and T in GeV.
+    highest power first. Unlike a table, they run on the vector units. Below q = `coldest`,
+    p / e is constant. e and p are in GeV/fm^3, and T in GeV.
 
     `tau_pipi` is that coefficient of the shear equation, over the relaxation time. The viscosity
     falls smoothly to 0 between the two temperatures of `fading`: in the thin gas around the
@@ -39,8 +39,9 @@ class Matter(NamedTuple):
         return cls.of(*hotqcd_table(), eta_over_s)
 
     def T(self, e: Floats) -> Floats:
-        q = np.sqrt(np.sqrt(e))
-        return q * np.polyval(self.temperature, self._argument(q))
+        q, ratio = np.sqrt(np.sqrt(e)), self.pressure.sum()  # p / e of the cold gas
+        cold = np.minimum(q / self.coldest, 1) ** (4 * ratio / (1 + ratio))
+        return np.maximum(q, self.coldest) * cold * np.polyval(self.temperature, self._argument(q))
 
     def p(self, e: Floats) -> Floats:
         return e * np.polyval(self.pressure, self._argument(np.sqrt(np.sqrt(e))))

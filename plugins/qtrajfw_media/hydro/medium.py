@@ -94,8 +94,9 @@ class HydroMedium(FieldMedium):
                 raise InputError(f"medium.{name} needs medium.initial")
         if len(listed_b(self.b)) > 1 and self.initial:
             raise InputError(f"medium.initial is one event, and takes one medium.b; got {self.b}")
-        if self.b == []:
-            raise InputError("medium.b is an empty list")
+        for name in ("b", "classes", "initial"):
+            if getattr(self, name) in ([], ""):
+                raise InputError(f"medium.{name} is empty")
 
     def input_files(self) -> Mapping[str, Sequence[str | Path]]:
         return {"initial": [self.initial] if self.initial else []}
@@ -106,6 +107,9 @@ class HydroMedium(FieldMedium):
         if bundled := bundled_points(collision):
             return bundled[1]
         return PROTON_CLASSES if collision.projectile.is_proton else STANDARD_CLASSES
+
+    def tables(self) -> Mapping[Path, Table]:
+        return self.tables_of(Collision())
 
     def tables_of(self, collision: Collision) -> Mapping[Path, Table]:
         return self.tables_in(Conditions(collision=collision))

@@ -161,8 +161,14 @@ def _guess(known: Floats, latest: Floats, row: Floats) -> None:
 
 
 @formula
-def _shear_at(known: Floats, k: int, j: int, ux: float, uy: float) -> float:
-    return known[k, j] + known[k + _BY_UX, j] * ux + known[k + _BY_UY, j] * uy
+def _shear_at(known: Floats, j: int, ux: float, uy: float) -> Three:
+    at_rest = _three(known, XX, j)
+    by_ux, by_uy = _three(known, XX + _BY_UX, j), _three(known, XX + _BY_UY, j)
+    return (
+        at_rest[0] + by_ux[0] * ux + by_uy[0] * uy,
+        at_rest[1] + by_ux[1] * ux + by_uy[1] * uy,
+        at_rest[2] + by_ux[2] * ux + by_uy[2] * uy,
+    )
 
 
 @loop
@@ -172,15 +178,12 @@ def _improve(known: Floats, tau: float, matter: Matter, row: Floats) -> int:
     for column in range(row.shape[1] - 2 * GHOSTS):
         j = column + GHOSTS
         ux, uy = row[UX, j], row[UY, j]
-        shear = (
-            _shear_at(known, XX, j, ux, uy),
-            _shear_at(known, XY, j, ux, uy),
-            _shear_at(known, YY, j, ux, uy),
-        )
-        row[XX, j], row[XY, j], row[YY, j] = shear
         density = known[ENERGY, j] / tau, known[MX, j] / tau, known[MY, j] / tau
+        shear = _shear_at(known, j, ux, uy)
         row[Q, j], row[RATIO, j], u = landau_matching(matter, density, (ux, uy), shear)
         row[UX, j], row[UY, j] = u
+        # With the shear of the new flow, the errors of successive steps cancel.
+        row[XX, j], row[XY, j], row[YY, j] = _shear_at(known, j, u[0], u[1])
         unsettled += not abs(u[0] - ux) + abs(u[1] - uy) < _TOLERANCE * (1 + ux * ux + uy * uy)
     return unsettled
 
