@@ -93,6 +93,9 @@ def draw_row(
 
 def _set_scales(axes: Any, observable: str, axis: str, lowest: float, wording: Wording) -> None:
     axes[0].set_ylabel(wording.y_label(observable))
+    if observable in FLOWS:  # its ticks are long, and the margin is fixed
+        axes[0].yaxis.labelpad = 0
+        axes[0].locator_params("y", steps=[1, 2, 5, 10])
     limits = [panel.get_ylim() for panel in axes]
     low, high = min(limits)[0], max(high for _, high in limits)
     for panel in axes:

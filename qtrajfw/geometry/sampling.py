@@ -156,11 +156,10 @@ class EventSampler:
 
     def draw(self, collisions: Complexes, first: int, count: int) -> Paths:
         outward, pt2, turn, y = self._points(first, count).T[:4]
-        around = collisions - collisions.mean()
-        order = np.argsort(np.abs(around).round(9), kind="stable")  # the survival is smooth in it
-        chosen = order[(_quantile(self._sampling, outward) * len(order)).astype(int)]
-        place, phi = collisions[chosen], np.angle(around[chosen]) + 2 * np.pi * turn
-        return _paths(self._sampling, place.real, place.imag, phi % (2 * np.pi), pt2, y)
+        radii = np.abs(collisions - collisions.mean()).round(9)  # the survival is smooth in them
+        rank = (_quantile(self._sampling, outward) * len(radii)).astype(int)
+        place = collisions[np.argsort(radii, kind="stable")[rank]]
+        return _paths(self._sampling, place.real, place.imag, 2 * np.pi * turn, pt2, y)
 
     def weights(self, first: int, count: int) -> Floats:
         if self._sampling.method != "edge":
