@@ -119,6 +119,9 @@ def test_every_number_has_the_range_that_is_stated():
         if not key.startswith((*absurd.LISTS, "medium.grid")):
             owner = option[0].partition("=")[2] if option else ""
             low, high = stated.get((key, owner)) or stated[key, ""]
-            for value in (low - 1 if low == int(low) else 0.9 * low, high + 1 + int(high / 100)):
+            for value in (
+                low - 1 if low == int(low) else low - abs(low) / 10,
+                high + 1 + int(high / 100),
+            ):
                 with pytest.raises(api.InputError, match=key):
                     request_of(option).changed({key: int(value) if value > 1 else value}).settings()

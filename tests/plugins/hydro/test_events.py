@@ -204,4 +204,4 @@ def test_memory_does_not_grow_with_the_events():
         run(f"collision=xexe5440 medium.b=0 medium.events={events} paths=640")
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
-    assert peaks[2] < peaks[1] + 10e6  # the tables of 64 events have 130 MB
+    assert peaks[2] < peaks[1] + 10e6  # the table of one event has over 1 MB

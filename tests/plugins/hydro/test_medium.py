@@ -137,6 +137,15 @@ def test_a_new_collision_takes_one_command(name):
         assert (np.abs(column(rows)) < 4 * column(rows, "error")).all()
 
 
+@pytest.mark.slow
+def test_the_manuals_commands_run():
+    page = (ROOT / "docs" / "hydro.md").read_text(encoding="utf-8")
+    lines = [line.partition("#")[0] for line in page.splitlines() if line.startswith("python -m")]
+    for _, _, module, *words in map(str.split, lines):
+        assert "WARNING" not in cli(*words, module=module).stderr
+    assert len(lines) == 5 and len(os.listdir("tables")) == 12
+
+
 def test_a_collision_of_your_own():
     copper = "collision.system=CuCu collision.A=63 collision.sqrt_s=0.2 collision.sigma_nn=42"
     words = f"medium=hydro {copper} medium.classes=[0,20,90] paths=90".split()
