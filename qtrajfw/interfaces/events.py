@@ -71,7 +71,7 @@ class EventEnsemble(Ensemble):
     def path_multiple(self) -> int:
         return self._events.count * self._each
 
-    def shared(self, paths_per_point: int) -> Ensemble:
+    def with_paths_per_point(self, paths_per_point: int) -> Ensemble:
         own = copy(self)
         own._each = -(-paths_per_point // self._events.count)
         return own
@@ -92,7 +92,7 @@ class EventEnsemble(Ensemble):
             ]
         )
 
-    def events(self, point: int, first: int, count: int) -> EventLabels:
+    def event_labels(self, point: int, first: int, count: int) -> EventLabels:
         number = np.arange(first, first + count) // self._each % self._events.count
         return EventLabels(number, self._b[point, number], self._planes[point, number])
 

@@ -67,11 +67,11 @@ class Ensemble(ABC):
         """How much those paths count among the others of their point. None if all count alike."""
         return None
 
-    def events(self, point: int, first: int, count: int) -> EventLabels | None:
+    def event_labels(self, point: int, first: int, count: int) -> EventLabels | None:
         """Of those paths. None if the medium has no events."""
         return None
 
-    def shared(self, paths_per_point: int) -> Ensemble:
+    def with_paths_per_point(self, paths_per_point: int) -> Ensemble:
         """The ensemble for a run with so many paths, if it shares them among its events."""
         return self
 

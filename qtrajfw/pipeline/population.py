@@ -45,7 +45,7 @@ class Population:
 
     def event_columns(self, sizes: Sequence[int]) -> dict[str, Any]:
         """Of so many paths at each point, for a record. Empty without events."""
-        given = [self.ensemble.events(point, 0, size) for point, size in enumerate(sizes)]
+        given = [self.ensemble.event_labels(point, 0, size) for point, size in enumerate(sizes)]
         columns = map(np.concatenate, zip(*filter(None, given), strict=True))
         return dict(zip(EventLabels._fields, columns, strict=False))
 
@@ -70,7 +70,7 @@ def population_of(
     if ensemble.sizes is None:
         default = _PATHS_TO_AVERAGE if averages else settings.evolution.default_paths(propagator)
         requested = requested or default
-        ensemble = ensemble.shared(each := -(-requested // points))
+        ensemble = ensemble.with_paths_per_point(each := -(-requested // points))
         sizes = [each + -each % ensemble.path_multiple] * points
         ensemble.check(sizes[0])
         if sizes[0] == 1 and not averages:
@@ -129,7 +129,7 @@ def _average(ensemble: Ensemble, point: int, size: int, settings: Settings) -> H
     """The mean T of a point's paths; a path counts with T = 0 outside its own times."""
     batches = split(point, 0, size, _AVERAGING_BATCH)
     tau = np.zeros(0)
-    has_one_field = ensemble.sizes is None and ensemble.events(point, 0, 1) is None
+    has_one_field = ensemble.sizes is None and ensemble.event_labels(point, 0, 1) is None
     for batch in batches[:1] if has_one_field else batches:
         tau = _thinned(np.union1d(tau, ensemble.draw(*batch)[1].tau))
     total, weight = np.zeros(len(tau)), _weights_of(ensemble, point, size)

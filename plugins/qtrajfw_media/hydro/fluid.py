@@ -8,7 +8,7 @@ from qtrajfw.api import Floats, InputError, require_memory
 from qtrajfw_media.hydro import stepper
 from qtrajfw_media.hydro.density import Density
 from qtrajfw_media.hydro.matter import Matter
-from qtrajfw_media.hydro.stepper import ENERGY, GHOSTS, QUANTITIES, RATIO, UX, UY, Q
+from qtrajfw_media.hydro.state import ENERGY, GHOSTS, QUANTITIES, RATIO, UX, UY, Q
 
 _COURANT = 0.34  # the longest step, in cells
 _LONGEST_SHARE = 0.09  # of tau, in a step

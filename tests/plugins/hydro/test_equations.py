@@ -7,7 +7,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 
 from qtrajfw import api
-from qtrajfw_media.hydro import equations, stepper
+from qtrajfw_media.hydro import equations, state
 from qtrajfw_media.hydro.density import Density
 from qtrajfw_media.hydro.fireball import table_of
 from qtrajfw_media.hydro.fluid import Fluid
@@ -80,8 +80,8 @@ def test_bjorken_flow(T0, eta_over_s):
     T, e, p = api.hotqcd_table()
     T_of, p_of = CubicSpline(e, T), CubicSpline(e, p)
 
-    def rates(tau, state):
-        e, pi = state
+    def rates(tau, now):
+        e, pi = now
         enthalpy, slow = e + p_of(e), 5 * eta_over_s * api.HBARC / T_of(e)
         of_pi = (4 / 15 * enthalpy - 38 / 21 * pi) / tau - pi / slow if slow else 0
         return -(enthalpy - pi) / tau, of_pi
@@ -102,8 +102,8 @@ def gubser(eta_over_s, tau_pipi):
     """T, the radial flow, and the longitudinal stress over e + p, at tau and r (q = 1/fm).
     arXiv:1006.0006 and 1307.6130; the term in tau_pipi is that of arXiv:1408.7048."""
 
-    def rates(rho, state):
-        T, pi = state
+    def rates(rho, now):
+        T, pi = now
         source = (4 / 15 + tau_pipi / 3 * pi - 4 / 3 * pi**2) * np.tanh(rho)
         return T * (pi - 2) / 3 * np.tanh(rho), source - pi * T / (5 * eta_over_s)
 
@@ -126,17 +126,17 @@ def gubser(eta_over_s, tau_pipi):
 def misses_of_gubser(eta_over_s, tau_pipi, cell):
     """The largest and the rms one in T, from 1 to 2 fm, where the rim has no say."""
     exact, axis = gubser(eta_over_s, tau_pipi), cell * np.arange(-4.8 / cell + 0.5, 4.8 / cell)
-    place = np.pad(axis[:, None] + 1j * axis, stepper.GHOSTS, "edge")
+    place = np.pad(axis[:, None] + 1j * axis, state.GHOSTS, "edge")
     T, u, pi = exact(1.0, np.abs(place))
     grid = np.geomspace(1e-3, 2, 200)
     matter = Matter.of(grid, FREEDOM * grid**4, FREEDOM * grid**4 / 3, eta_over_s)
     matter = matter._replace(tau_pipi=tau_pipi, fading=(-2.0, -1.0))
-    e, inside = FREEDOM * T**4, (slice(stepper.GHOSTS, -stepper.GHOSTS),) * 2
+    e, inside = FREEDOM * T**4, (slice(state.GHOSTS, -state.GHOSTS),) * 2
     fluid = Fluid(Density(e[inside], (axis[0], axis[0]), cell), 1.0, matter)
     flow, enthalpy = u * place / np.abs(place), 4 / 3 * e * (1 - pi / 2)
     momentum = enthalpy * np.sqrt(1 + u**2) * flow
     start = [e + enthalpy * u**2, momentum.real, momentum.imag, -pi / 2, 0 * pi, -pi / 2]
-    fluid.state[:, : stepper.Q] = np.stack([*start, flow.real, flow.imag], axis=1)
+    fluid.state[:, : state.Q] = np.stack([*start, flow.real, flow.imag], axis=1)
     fluid.advance_to(2.0)
     r = np.abs(place[inside])
     miss = (matter.T(fluid.e) / exact(2.0, r)[0] - 1)[r < 3.5]
@@ -184,6 +184,6 @@ def test_the_grid_keeps_ahead_of_the_fireball(monkeypatch):
 
 def test_a_failed_step_says_where_and_why():
     fluid = Fluid(Density(np.ones((16, 16)), (-1.5, -1.5), 0.2), 1.0, Matter.hotqcd(0.1))
-    fluid.state[stepper.GHOSTS + 10, stepper.MX, stepper.GHOSTS + 5] = 2
+    fluid.state[state.GHOSTS + 10, state.MX, state.GHOSTS + 5] = 2
     with pytest.raises(api.InputError, match="tau = 1 fm, near x = 0.5, y = -0.5 fm: no flow"):
         fluid.advance_to(2)

@@ -63,9 +63,13 @@ def test_one_event_has_no_error():
 
 
 def test_more_paths_go_round_the_events_again():
-    ensemble = api.create("medium", "hydro", events=3, b=13).ensemble(api.Conditions()).shared(14)
+    ensemble = (
+        api.create("medium", "hydro", events=3, b=13)
+        .ensemble(api.Conditions())
+        .with_paths_per_point(14)
+    )
     assert ensemble.path_multiple == 15
-    assert ensemble.events(0, 12, 9).event.tolist() == [2] * 3 + [0] * 5 + [1]
+    assert ensemble.event_labels(0, 12, 9).event.tolist() == [2] * 3 + [0] * 5 + [1]
     whole, histories = ensemble.draw(0, 0, 30)
     part, own = ensemble.draw(0, 12, 9)
     assert len(set(whole.pt)) == 30 and np.array_equal(part.pt, whole.pt[12:21])
