@@ -1,20 +1,9 @@
 # pbpb5020.yaml has the units and meanings.
+defaults:
+  - pbpb5020
+  - _self_
 system: AuAu
 sqrt_s: 0.2
 A: 197
 sigma_nn: 42.0
-density: 0.17
 skin: 0.535
-radius: null
-w: 0.0
-beta2: 0.0
-beta3: 0.0
-beta4: 0.0
-projectile_A: null
-projectile_density: null
-projectile_skin: null
-projectile_radius: null
-projectile_w: null
-projectile_beta2: null
-projectile_beta3: null
-projectile_beta4: null

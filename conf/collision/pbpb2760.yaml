@@ -1,20 +1,6 @@
 # pbpb5020.yaml has the units and meanings.
-system: PbPb
+defaults:
+  - pbpb5020
+  - _self_
 sqrt_s: 2.76
-A: 208
 sigma_nn: 62.0
-density: 0.17
-skin: 0.54
-radius: null
-w: 0.0
-beta2: 0.0
-beta3: 0.0
-beta4: 0.0
-projectile_A: null
-projectile_density: null
-projectile_skin: null
-projectile_radius: null
-projectile_w: null
-projectile_beta2: null
-projectile_beta3: null
-projectile_beta4: null

@@ -65,13 +65,12 @@ def bundled_ratio(A: int) -> GluonRatio:
             f"cnm has no gluon ratio for A = {A}, only from {min(known)} to {max(known)}: give "
             "your EPPS21 grid as cnm.path, or use cnm=energy_loss"
         )
-    lighter, heavier = max(a for a in known if a <= A), min(a for a in known if a >= A)
+    if A in known:
+        return _of_nucleus(table, known[A])
+    lighter, heavier = max(a for a in known if a < A), min(a for a in known if a > A)
     low, high = (_of_nucleus(table, known[one]) for one in (lighter, heavier))
-    if lighter == heavier:
-        return low
-    values = low.values + np.log(A / lighter) / np.log(heavier / lighter) * (
-        high.values - low.values
-    )
+    share = np.log(A / lighter) / np.log(heavier / lighter)
+    values = low.values + share * (high.values - low.values)
     return _Bundled(low.x, low.Q, values, between=(known[lighter], known[heavier]))
 
 

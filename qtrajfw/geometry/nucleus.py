@@ -44,7 +44,7 @@ class Nucleus:
         usual = 1.12 * self.A ** (1 / 3) - 0.86 * self.A ** (-1 / 3)
         return self.radius or (_PROTON_RADIUS if self.is_proton else usual)
 
-    @property
+    @cached_property
     def reach(self) -> float:
         """The distance (fm) beyond which it plays no part."""
         if self.is_proton:

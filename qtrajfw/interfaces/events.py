@@ -13,7 +13,7 @@ from qtrajfw.geometry.events import Event, Events
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import EventSampler
 from qtrajfw.interfaces.executor import Workers
-from qtrajfw.interfaces.field import Field, histories_along, warn_of_limits
+from qtrajfw.interfaces.field import Field, histories_along, times_from_onset, warn_of_limits
 from qtrajfw.interfaces.medium import Conditions, Ensemble, EventLabels
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
@@ -81,7 +81,9 @@ class EventEnsemble(Ensemble):
         for number, own in self._stretches(first, count):
             event = self._events.draw(point, number)
             paths = self._sampler(point, number).draw(event.collisions, *own)
-            drawn.append((paths, histories_along(self._field_of(event), paths, self._conditions)))
+            field = self._field_of(event)
+            tau = times_from_onset(field, self._conditions.tau_med)
+            drawn.append((paths, histories_along(field, paths, tau)))
         return Paths.join([one for one, _ in drawn]), Histories.join([one for _, one in drawn])
 
     def weights(self, point: int, first: int, count: int) -> Floats:

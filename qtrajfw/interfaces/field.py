@@ -126,16 +126,16 @@ class SampledEnsemble(Ensemble):
             raise InputError(f"the medium's tables are of different collisions: {', '.join(known)}")
         self.collision = known[0] if known else None
         self.is_boost_invariant = any(field.is_boost_invariant for field in fields)
-        self._conditions = conditions
         self._samplers = [
             path_sampler(glauber, field.b, conditions.sampling, conditions.seed) for field in fields
         ]
+        self._times = [times_from_onset(field, conditions.tau_med) for field in fields]
         begins = max(field.times()[0] for field in fields)
         warn_of_limits(self.is_boost_invariant, begins, conditions)
 
     def draw(self, point: int, first: int, count: int) -> tuple[Paths, Histories]:
         paths = self._samplers[point].draw(first, count)
-        return paths, histories_along(self.fields[point], paths, self._conditions)
+        return paths, histories_along(self.fields[point], paths, self._times[point])
 
     def weights(self, point: int, first: int, count: int) -> Floats | None:
         return self._samplers[point].weights(first, count)
@@ -144,7 +144,7 @@ class SampledEnsemble(Ensemble):
         return str(self.fields[point].source_file or super().history_name(point, path))
 
     def extremes(self) -> Histories:
-        tau = _times_from_onset(self.fields[0], self._conditions.tau_med)
+        tau = self._times[0]
         return Histories.of((tau, _usable(self.fields[0].peak(tau), self.points[0].b)))
 
     def check(self, paths_per_point: int) -> None:
@@ -154,8 +154,8 @@ class SampledEnsemble(Ensemble):
                     self.draw(point, first, min(_CHECK_BATCH, paths_per_point - first))
 
 
-def histories_along(field: Field, paths: Paths, conditions: Conditions) -> Histories:
-    tau, count = _times_from_onset(field, conditions.tau_med), len(paths)
+def histories_along(field: Field, paths: Paths, tau: Floats) -> Histories:
+    count = len(paths)
     T = field.temperature(tau, *paths.positions(tau), paths.rapidity[:, None])
     T = np.broadcast_to(_usable(T, field.b), (count, len(tau))).ravel()
     return Histories(np.tile(tau, count), T, np.full(count, len(tau)))
@@ -184,6 +184,6 @@ def _usable(T: Floats, b: float) -> Floats:
     return T
 
 
-def _times_from_onset(field: Field, tau_med: float) -> Floats:
+def times_from_onset(field: Field, tau_med: float) -> Floats:
     tau = np.asarray(field.times(), dtype=float)
     return tau[max(np.searchsorted(tau, tau_med, side="right") - 1, 0) :]

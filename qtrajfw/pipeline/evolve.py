@@ -150,7 +150,7 @@ class Evolver:
     def _growth(self, record: Record, goal: float, cuts: Cuts) -> dict[int, float]:
         """By how much each point that misses the goal needs more samples."""
         errors = _largest_errors(record, cuts)
-        floors, limit = _floors(record, cuts)
+        floors, limit = _floors(record, cuts, errors)
         can_grow = record.drawn or record.covariance is not None
         samples = np.zeros(len(errors))
         for (point, _, size), (_, tally) in self._tallies().items():
@@ -174,16 +174,16 @@ def _largest_errors(record: Record, cuts: Cuts) -> Floats:
     return np.asarray(np.reshape(errors, (-1, len(UPSILONS))).max(axis=1))
 
 
-def _floors(record: Record, cuts: Cuts) -> tuple[Floats, str]:
-    """The error at each point that more samples would leave, and its cause."""
+def _floors(record: Record, cuts: Cuts, errors: Floats) -> tuple[Floats, str]:
+    """The part of the `errors` that more samples would leave, and its cause."""
     if not record.drawn:
         return _scatter_of_paths(record, cuts), _HISTORIES_LIMIT
     floors = _model_errors(record, cuts)
     if record.event is None:
         return floors, _MODEL_LIMITS
     # Without their events, the paths count as independent.
-    both, of_paths = (_largest_errors(one, cuts) for one in (record, replace(record, event=None)))
-    of_events = np.nan_to_num(np.sqrt(np.maximum(both**2 - of_paths**2, 0)), nan=np.inf)
+    of_paths = _largest_errors(replace(record, event=None), cuts)
+    of_events = np.nan_to_num(np.sqrt(np.maximum(errors**2 - of_paths**2, 0)), nan=np.inf)
     limit = _EVENTS_LIMIT if of_events.max() > floors.max() else _MODEL_LIMITS
     return np.hypot(floors, of_events), limit
 
