@@ -33,6 +33,8 @@ BENCHMARKS = {
     "paper": studies.paper,
     "fit": studies.fit,
     "infer": studies.infer,
+    "variations": studies.variations,
+    "predict": studies.predict,
     "clusters": clusters.run,
     "files": files.run,
     "gpu": gpu.run,

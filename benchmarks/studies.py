@@ -1,4 +1,4 @@
-"""Sweeps, the paper, the fit and the inference."""
+"""Sweeps, the paper, the fit, the inference and its predictions."""
 
 from pathlib import Path
 
@@ -30,10 +30,23 @@ def fit(folder: Path) -> None:
     report("gamma, with jumps", command(folder, *with_jumps, module=_TOOLS))
 
 
-def infer(folder: Path) -> None:
-    def cost(name: str, *words: str) -> Cost:
-        (folder / f"{name}-log").mkdir()
-        return command(folder, "infer", name, *words, module=_TOOLS, log=folder / f"{name}-log")
+def _tool(folder: Path, *words: str) -> Cost:
+    """Its second word is its directory."""
+    (log := folder / f"{words[1]}-log").mkdir(parents=True)
+    return command(folder, *words, module=_TOOLS, log=log)
 
-    report("the default inference", cost("default"), 24_000_000, 6)
-    report("again with other data", cost("pt", "--data", "raa_pt"), 1_500_000)
+
+def infer(folder: Path) -> None:
+    report("the default inference", _tool(folder, "infer", "default"), 7_000_000, 4)
+    again = {"other data": ("pt", "--data", "raa_pt"), "another cnm": ("cnm", "cnm=both")}
+    for what, words in again.items():
+        report(f"again with {what}", _tool(folder, "infer", *words), 1_000_000, 4)
+
+
+def variations(folder: Path) -> None:
+    report("the table of variations", _tool(folder, "variations", "table"), 40_000_000, 4)
+
+
+def predict(folder: Path) -> None:
+    report("a prediction", _tool(folder, "predict", "bands"), 2_500_000, 4)
+    report("again in other bins", _tool(folder, "predict", "bins", "bins.pt=[0,5,10,30]"))

@@ -45,6 +45,7 @@ weighting: ncoll   # of the centrality classes: ncoll, or exponential as QTraj's
 data:
   bundled: true    # compare with the published measurements
   files: []        # your own measurements
+  correlation: 0.0 # of the systematic errors of any two points of a data set, from 0 to 1
 objective:
   data: null       # patterns of the data sets in the total chi-squared; null: yours, and each paper once
   states: null     # the states in it, such as [1S,2S]; null: all

@@ -4,13 +4,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from qtrajfw.front.inference import Inference, infer
+    from qtrajfw.front.inference import Inference, infer, variations
+    from qtrajfw.front.prediction import Prediction, predict
     from qtrajfw.front.result import Result, load, run
     from qtrajfw.front.studies import Fit, Sweep, check, fit, paper, sweep
 
 __all__ = [
     "Fit",
     "Inference",
+    "Prediction",
     "Result",
     "Sweep",
     "check",
@@ -18,10 +20,16 @@ __all__ = [
     "infer",
     "load",
     "paper",
+    "predict",
     "run",
     "sweep",
+    "variations",
 ]
-_MODULES = {"result": ("Result", "load", "run"), "inference": ("Inference", "infer")}
+_MODULES = {
+    "result": ("Result", "load", "run"),
+    "inference": ("Inference", "infer", "variations"),
+    "prediction": ("Prediction", "predict"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -10,12 +10,22 @@ from qtrajfw import api
 WIDTHS = np.array([1.0, 4.0, 6.0, 3.0, 5.0])
 
 
+def toy_settings():
+    models = {"propagator": Damping(str(Path("solvers").absolute())), "evolution": Regeneration()}
+    return models | {"collision": "auau200", "executor.workers": 1, "figures": False}
+
+
+def solvers_made():
+    return len(Path("solvers").read_text())
+
+
 def dose(dynamics, exposure):
     """The integral of (kappa + gamma^2 / 2) T^3 along each path."""
     length = exposure.last - exposure.first
     times = exposure.first[:, None] + length[:, None] * (np.arange(12) + 0.5) / 12
     T = exposure.hot_temperature(np.arange(len(exposure))[:, None], times)
-    return length * ((dynamics.kappa(T) + dynamics.gamma**2 / 2) * T**3).mean(axis=1)
+    kappa, gamma = dynamics.coefficients(T)
+    return length * ((kappa + gamma**2 / 2) * T**3).mean(axis=1)
 
 
 @dataclass(frozen=True)
@@ -49,7 +59,7 @@ class Regeneration(api.Evolution):
         return Regeneration(0.95 * self.share, self.above, is_rough=True)
 
     def prepare(self, problem, propagator):
-        if self.is_rough and problem.dynamics.gamma > self.above:
+        if self.is_rough and problem.dynamics.coefficients(np.array([0.25]))[1] > self.above:
             raise api.InputError("gamma is too large for the toy")
         return _Solver(self.share, propagator.no_jump_solver(problem))
 

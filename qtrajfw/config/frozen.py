@@ -26,11 +26,12 @@ class FrozenConfig:
         """With other values for these dotted keys."""
         config = self.thawed()
         for key, value in values.items():
-            section, _, name = key.rpartition(".")
-            if not section:
-                config[name] = value
-            elif isinstance(config.setdefault(section, {}), dict):  # else the settings refuse it
-                config[section][name] = value
+            *sections, name = key.split(".")
+            own: Any = config
+            for section in sections:
+                own = own.setdefault(section, {}) if isinstance(own, dict) else None
+            if isinstance(own, dict):  # else the settings refuse it
+                own[name] = value
         return FrozenConfig(config)
 
     def parameters(self) -> dict[str, str]:

@@ -38,7 +38,7 @@ def identity_of(config: Mapping[str, Any], components: Components) -> Identity:
         physics = {k: v for k, v in physics.items() if k not in idle and not k.startswith(below)}
         physics |= {key: CONTENT + file_digest(paths) for key, paths in inputs.items()}
         plugins += _plugins_behind(kind, component, inputs)
-    physics = {key: one for key, one in physics.items() if (key, one) not in NEUTRAL_KEYS.items()}
+    physics = _without_neutral(physics)
     chosen = [one for one in plugins if physics.get(one.kind) == one.name]
     physics |= {f"version.{one.package}": one.version for one in chosen}
     return Identity(physics, {OURS: own_code(), **_code_of(plugins)})
@@ -66,7 +66,11 @@ def _code_of(options: list[registry.Option]) -> dict[str, str]:
 
 
 def analysis_identity(config: Mapping[str, Any]) -> dict[str, Any]:
-    return flatten({key: config[key] for key in BINNING})
+    return _without_neutral(flatten({key: config[key] for key in BINNING}))
+
+
+def _without_neutral(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: one for key, one in settings.items() if (key, one) not in NEUTRAL_KEYS.items()}
 
 
 def with_absolute_paths(config: Mapping[str, Any], components: Components) -> dict[str, Any]:

@@ -1,13 +1,13 @@
 """The settings that say how a result is shown. They can change without a new run."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from qtrajfw.config.objects import name_of, object_named_in
 from qtrajfw.config.typed import build
-from qtrajfw.errors import InputError
+from qtrajfw.errors import InputError, require_number
 from qtrajfw.figures.wording import Wording
 from qtrajfw.files.text import is_number, parse_number
 from qtrajfw.geometry.collision import Collision
@@ -25,6 +25,10 @@ from qtrajfw.report.presentation import Presentation, Title
 class _Data:
     bundled: bool = True
     files: Any = field(default_factory=list)
+    correlation: float = 0.0
+
+    def __post_init__(self) -> None:
+        require_number("data.correlation", self.correlation, at_least=0, at_most=1)
 
 
 @dataclass(frozen=True)
@@ -64,7 +68,9 @@ def data_sets_of(
     for path in more:
         if path.resolve() not in {file.path.resolve() for file in files}:
             files.append(DataFile(path, Description()))
-    return data_sets(collisions, bundled, files, _is_bottom(config))
+    sets = data_sets(collisions, bundled, files, _is_bottom(config))
+    correlation = build(_Data, "data", config["data"]).correlation
+    return [replace(one, correlation=correlation) for one in sets]
 
 
 def objective_of(config: Mapping[str, Any]) -> Objective:

@@ -11,6 +11,7 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.compose import compose, overridden
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import Components, with_absolute_paths
+from qtrajfw.config.keys import flatten
 from qtrajfw.config.objects import FUNCTIONS
 from qtrajfw.config.presentation import (
     data_sets_of,
@@ -72,6 +73,11 @@ class Request:
         """For a study that varies kappa or gamma."""
         given = self._options().get("order")
         require_coefficients(study, given or self.config.parameters().get("order"))
+
+    def numbers(self) -> dict[str, float]:
+        """The settings that are numbers, by their dotted keys."""
+        settings = flatten(self.config.thawed())
+        return {key: float(one) for key, one in settings.items() if type(one) in (int, float)}
 
     def presentation(self) -> Presentation:
         """Reads the user's data files."""

@@ -9,7 +9,7 @@ from qtrajfw.figures.canvas import COLORS, literal
 from qtrajfw.figures.drawing import Drawing
 from qtrajfw.figures.panels import NPDF_BAND, draw_data
 from qtrajfw.figures.wording import Wording
-from qtrajfw.measurements.chi_squared import Prediction
+from qtrajfw.measurements.likelihood import Prediction
 
 _COLUMNS = 3
 
@@ -33,7 +33,7 @@ def comparison(predictions: Sequence[Prediction], wording: Wording) -> Drawing:
 def _draw_panel(panel: Any, members: Sequence[Prediction], wording: Wording) -> None:
     about = members[0].data.about
     axis = str(about.axis)
-    for index, (data, value, error, shifts, _) in enumerate(members):
+    for index, (data, value, error, shifts, _, band) in enumerate(members):
         color, x = COLORS[index % len(COLORS)], np.array([one.x for one in data.points])
         low, high = np.transpose(
             [getattr(one.cuts, axis, None) or (one.x, one.x) for one in data.points]
@@ -42,12 +42,12 @@ def _draw_panel(panel: Any, members: Sequence[Prediction], wording: Wording) -> 
         panel.hlines(value, low, high, color=color, lw=1.6, label=name)
         panel.plot(x[low == high], value[low == high], "_", color=color, ms=12)
         npdf = np.linalg.norm(shifts, axis=0)
-        for size, style in (
-            (error, {"color": color, "alpha": 0.25}),
-            (npdf, NPDF_BAND | {"edgecolor": color}),
-        ):
-            if np.nan_to_num(size).any():
-                panel.bar(low, 2 * size, high - low, value - size, align="edge", **style)
+        shaded = [(value - error, value + error)] if band is None else [band[:2], band[2:]]
+        boxes: list[Any] = [(*ends, {"color": color, "alpha": 0.25}) for ends in shaded]
+        boxes.append((value - npdf, value + npdf, NPDF_BAND | {"edgecolor": color}))
+        for bottom, top, style in boxes:
+            if np.nan_to_num(top - bottom).any():
+                panel.bar(low, top - bottom, high - low, bottom, align="edge", **style)
         draw_data(panel, data, "o", color)
     title = ", ".join(
         filter(None, [f"{about.experiment} {about.reference or ''}".strip(), about.cuts])
@@ -55,8 +55,7 @@ def _draw_panel(panel: Any, members: Sequence[Prediction], wording: Wording) -> 
     panel.set(xlabel=wording.x_label(axis), ylabel=wording.y_label(str(about.observable)))
     panel.set_ylim(0, 1.25 * panel.dataLim.ymax)
     panel.text(0.5, 0.93, literal(title), transform=panel.transAxes, ha="center", size=8.5)
-    key = "lines: qtrajfw" + "; hatched: nPDF" * any(
-        np.nan_to_num(one.shifts).any() for one in members
-    )
+    key = "lines: qtrajfw" if members[0].band is None else "median, 68 % and 95 %"
+    key += "; hatched: nPDF" * any(np.nan_to_num(one.shifts).any() for one in members)
     packed = {"ncols": 3, "columnspacing": 0.8, "handlelength": 1.2, "title_fontsize": 8.5}
     panel.legend(loc="lower center", title=key, **packed)

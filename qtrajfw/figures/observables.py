@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.figures.drawing import Drawing
-from qtrajfw.figures.panels import Series, draw_row, draw_states
+from qtrajfw.figures.panels import Series, draw_row, draw_states, has_bands
 from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
@@ -18,7 +18,6 @@ Tables = Mapping[str, list[Row]]
 
 _STATES_SHOWN: dict[str, Sequence[str]] = {"raa": UPSILONS, "double_ratio": ("2S/1S", "3S/2S")}
 _STATES_SHOWN |= dict.fromkeys(FLOWS, ("1S",))
-_OURS = "qtrajfw"
 _LOWEST_POPULATION = 1e-8  # drawn
 
 
@@ -38,7 +37,8 @@ def curves(
     def draw(panels: Sequence[Any]) -> None:
         for index, axis in enumerate(along):
             own = panels[index * len(states) : (index + 1) * len(states)]
-            series = [Series(label or _OURS, tables[f"{observable}_{axis}"])]
+            rows = tables[f"{observable}_{axis}"]
+            series = [Series(label or _name_of(rows), rows)]
             if observable == "raa" and f"cnm_{axis}" in tables:
                 series = _by_matter(tables[f"cnm_{axis}"], label)
             draw_row(own, observable, axis, states, series, shown, wording)
@@ -46,6 +46,10 @@ def curves(
     if len(states) == 1:
         return Drawing(draw, [len(along)], share_y=False)
     return Drawing(draw, [len(states)] * len(along), overlays=len(along) == 1)
+
+
+def _name_of(rows: Sequence[Row]) -> str:
+    return "median, 68 % and 95 %\n(bars: numerical error)" if has_bands(rows) else "qtrajfw"
 
 
 def _by_matter(rows: Sequence[Row], label: str | None) -> list[Series]:
@@ -64,7 +68,7 @@ def _by_matter(rows: Sequence[Row], label: str | None) -> list[Series]:
 
 def by_state(rows: Sequence[Row], observable: str, label: str | None) -> Drawing:
     """For a medium with no geometry."""
-    series, states = [Series(label or _OURS, rows)], _STATES_SHOWN[observable]
+    series, states = [Series(label or _name_of(rows), rows)], _STATES_SHOWN[observable]
     return Drawing(lambda panels: draw_states(panels[0], series, states, observable), [1])
 
 

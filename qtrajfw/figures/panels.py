@@ -34,11 +34,15 @@ _NPDF = "nPDF, 68 %"
 
 class Series(NamedTuple):
     """A curve. It is shaded by the envelope of the curves in `band`, or else by its errors.
-    Where its rows have an `npdf`, that is hatched."""
+    Where its rows have an `npdf`, that is hatched. Those of a posterior have bands of their own."""
 
     label: str
     rows: Sequence[Row]
     band: Sequence[Sequence[Row]] = ()
+
+
+def has_bands(rows: Sequence[Row]) -> bool:
+    return "low_68" in rows[0]
 
 
 def draw_row(
@@ -132,7 +136,11 @@ def draw_states(panel: Any, series: Sequence[Series], states: Sequence[str], lab
         rows = [next(row for row in one.rows if row["state"] == state) for state in states]
         x = np.arange(len(states)) + 0.3 * (index - (len(series) - 1) / 2) / len(series)
         values, errors = ([row[key] for row in rows] for key in ("value", "error"))
-        panel.errorbar(x, values, errors, fmt="osD^v"[index % 5], ms=5, label=literal(one.label))
+        style = {"fmt": "osD^v"[index % 5], "ms": 5, "label": literal(one.label)}
+        point, *_ = panel.errorbar(x, values, None if has_bands(rows) else errors, **style)
+        for level in (68, 95) if has_bands(rows) else ():
+            ends = ([row[f"{end}_{level}"] for row in rows] for end in ("low", "high"))
+            panel.vlines(x, *ends, color=point.get_color(), alpha=0.25, lw=9)
         _mark_thin_bins(panel, x.astype(float), np.array(values), np.array(errors))
     if label not in OBSERVABLES:
         _log_if_small(panel, min(row["value"] for one in series for row in one.rows))
@@ -150,12 +158,20 @@ def _draw_series(panel: Any, axis: str, state: str, series: Series, color: str, 
     x = column(series.rows, *([axis] if axis == "npart" else [f"{axis}_low", f"{axis}_high"]))
     value, error = column(series.rows, "value"), column(series.rows, "error")
     spread = [column(rows, "value") for rows in series.band] or [value - error, value + error]
-    low, high = np.min([value, *spread], axis=0), np.max([value, *spread], axis=0)
-    panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
+    shaded = [(np.min([value, *spread], axis=0), np.max([value, *spread], axis=0))]
+    if has_bands(series.rows) and not series.band:
+        shaded = [
+            (column(series.rows, f"low_{level}"), column(series.rows, f"high_{level}"))
+            for level in (68, 95)
+        ]
+    for low, high in shaded:
+        panel.fill_between(x, low, high, color=color, alpha=0.25, lw=0)
     if "npdf" in series.rows[0] and np.nan_to_num(npdf := column(series.rows, "npdf")).any():
         name = "_" * (_NPDF in panel.get_legend_handles_labels()[1]) + _NPDF
         panel.fill_between(x, value - npdf, value + npdf, edgecolor=color, label=name, **NPDF_BAND)
     middle = x if axis == "npart" else x.reshape(-1, 2).mean(axis=1).repeat(2)
+    if has_bands(series.rows):  # they hold no numerical error
+        panel.vlines(middle, value - error, value + error, color=color, lw=0.8)
     _mark_thin_bins(panel, middle, value, error)
     (line,) = panel.plot(
         x, value, color=color, ls=dashes, lw=1.6, marker="o" if len(x) == 1 else "", gid=_CURVE

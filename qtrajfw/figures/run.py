@@ -11,8 +11,8 @@ from qtrajfw.errors import require_choice
 from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import Timeline
-from qtrajfw.measurements.chi_squared import Prediction
 from qtrajfw.measurements.data_set import AXES, OBSERVABLES, DataSet
+from qtrajfw.measurements.likelihood import Prediction
 from qtrajfw.observables.quantities import FLOWS
 
 if TYPE_CHECKING:

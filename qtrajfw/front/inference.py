@@ -13,6 +13,7 @@ from qtrajfw.front.frames import ShownAsFrame, frame_of
 from qtrajfw.front.words import Words, words_of
 from qtrajfw.studies.inference import study
 from qtrajfw.studies.inference.question import Choices
+from qtrajfw.studies.inference.variations import table_of_variations
 from qtrajfw.turns import at_running
 
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ def infer(
     data: Words = None,
     states: Words = None,
     sampler_seed: int = 0,
+    min_npart: float = 0.0,
     **settings: Any,
 ) -> Inference:
-    """The posterior of the `free` parameters, with `evolution=full` unless the settings differ.
+    """The posterior of the `free` parameters, with `evolution=full spectrum=pp` unless the
+    settings differ.
 
         infer(directory="all")
         infer(free=["kappa", "gamma"], priors={"gamma": [-1, 1]}, collisions="pbpb5020")
@@ -40,8 +43,16 @@ def infer(
     """
     lists = {"free": free, "collisions": collisions, "data": data, "states": states}
     words = {key: words_of(key, given) for key, given in lists.items()}
-    choices = Choices(priors=priors, sampler_seed=sampler_seed, **words)
+    choices = Choices(priors=priors, sampler_seed=sampler_seed, min_npart=min_npart, **words)
     return Inference(study.infer(Changes.of(overrides, **settings), choices))
+
+
+@at_running
+def variations(overrides: Overrides = (), *, rows: Words = None, **settings: Any) -> DataFrame:
+    """The inference under each of the other assumptions, or under those of these `rows`."""
+    return frame_of(
+        table_of_variations(Changes.of(overrides, **settings), words_of("rows", rows))[0]
+    )
 
 
 class Inference(ShownAsFrame):

@@ -13,7 +13,7 @@ from qtrajfw.identity.component import Component
 from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.pair import STATES
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import Floats, Ints
 
 TIMELINE_QUANTITIES = (*STATES, "singlet_share", "mean_l", "trace")
 
@@ -81,6 +81,11 @@ class Solver(ABC):
         and draws random numbers must override this."""
         return self.solve(exposure, tickets[0], part)
 
+    def solve_alike(self, exposure: Exposure, leaders: Ints, ticket: Ticket, part: int) -> Tally:
+        """As `solve`, for a study that can do with a small error: each path's history is much like
+        that of its leader, from which it may take its gain."""
+        return self.solve(exposure, ticket, part)
+
     def timeline(self, exposure: Exposure, tally: Tally) -> Timeline | None:
         """For a run of one history, what happened along it."""
         return None
@@ -114,6 +119,11 @@ class Evolution(Component):
         """A quicker one, for the many runs of an inference, which measures how far the two
         differ. Both must have the propagator's `no_jumps`, and gains within about a tenth."""
         return self
+
+    def trained_on(self, family: Sequence[Problem]) -> Evolution:
+        """A `rough` one for problems like these, which has done their common work once. They
+        span an inference's priors, or a posterior. It is pickled to the workers."""
+        return self.rough()
 
     def error_goal(self) -> float | None:
         """If set, the run goes on until the 1S, 2S and 3S have this error at every point."""

@@ -8,12 +8,12 @@ import numpy as np
 from qtrajfw.errors import say, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.geometry.centrality import covers
-from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.measurements.data_set import DataSet, Datum
-from qtrajfw.observables.quantities import estimate, npdf_shifts
+from qtrajfw.measurements.likelihood import Prediction, chi_squared
+from qtrajfw.observables.quantities import estimate, estimate_many, npdf_shifts
 from qtrajfw.observables.selection import Selection
 from qtrajfw.observables.weights import class_weights, npart_weights
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.record import BOOST_INVARIANT, Record
 
 _TOO_THIN = "a bin has too few paths for an error, and counts without one"
@@ -37,13 +37,16 @@ def predict(record: Record, data: DataSet, weighting: str) -> Prediction:
     return Prediction(data, value, error, np.transpose(shifts), "; ".join(notes))
 
 
-def predict_each(record: Record, data: DataSet, weighting: str) -> Floats:
-    """The value at each point, or NaN where the run does not cover it."""
+def predict_many(
+    record: Record, data: DataSet, weighting: str, groups: Ints, survivals: Floats
+) -> Floats:
+    """An array [case, point], for `survivals` [case, group, state] that all the paths of a group
+    share. It is NaN if the run does not cover all the points."""
+    selections = [_selected(record, data, one, weighting)[0] for one in data.points]
+    if len(covered := [one for one in selections if one]) < len(selections):
+        return np.full((len(survivals), len(selections)), np.nan)
     quantity = str(data.about.observable), str(data.about.state)
-    selections = (_selected(record, data, one, weighting)[0] for one in data.points)
-    return np.array(
-        [estimate(record, one, *quantity).value if one else np.nan for one in selections]
-    )
+    return estimate_many(record, covered, quantity, groups, survivals)
 
 
 def _selected(
@@ -103,9 +106,9 @@ def covered_predictions(
 def comparison_tables(predictions: Sequence[Prediction]) -> dict[str, list[Row]]:
     totals, points = [], []
     for prediction in predictions:
-        data, value, error, _, note = prediction
+        data, value, error, _, note, _ = prediction
         names = {"data_set": data.name, "state": data.about.state}
-        chi2 = float(chi_squared([prediction]))
+        chi2 = chi_squared([prediction])
         totals.append(
             {
                 **names,

@@ -32,7 +32,7 @@ def advice(key: str) -> str:
 
 class Datum(NamedTuple):
     """`cuts` are the point's own, its bin included. `stat` and `sys` are (plus, minus).
-    An inference notes in `npdf` the share by which each of those errors moves the model."""
+    `correlated` are the parts of `sys` that the source marks so, each with its label and size."""
 
     x: float
     cuts: Cuts
@@ -40,7 +40,7 @@ class Datum(NamedTuple):
     stat: tuple[float, float]
     sys: tuple[float, float]
     is_limit: bool
-    npdf: tuple[float, ...] = ()
+    correlated: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,7 @@ class DataSet:
     name: str = ""  # unique for its state, and safe in the name of a metric
     is_published: bool = False  # one that we bundle
     source: Path | None = None  # the user's file
+    correlation: float = 0.0  # of any two points' systematic errors, but for the marked parts
 
     @property
     def label(self) -> str:

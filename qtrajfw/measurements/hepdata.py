@@ -83,7 +83,8 @@ def _data_set(block: Block, stated: Description, signed: bool, is_alone: bool) -
         shared = max(shared, errors.shared / abs(value) if value else 0)
         stat, sys = ((scale * up, scale * down) for up, down in errors[:2])
         x, cuts = _located(entry, variables, about, signed)
-        points.append(Datum(x, cuts, scale * value, stat, sys, is_limit))
+        correlated = tuple((label, scale * size) for label, size in errors.correlated.items())
+        points.append(Datum(x, cuts, scale * value, stat, sys, is_limit, correlated))
     if not points:
         raise InputError(f"{block.where}: the table has no values")
     if shared and stated.global_rel is None:

@@ -1,12 +1,14 @@
 """The observables by name."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from qtrajfw.geometry.events import HARMONICS
 from qtrajfw.interfaces.feeddown import OBSERVED_STATES
 from qtrajfw.observables.selection import Estimate, Selection
 from qtrajfw.physics.pair import STATES
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.earlier import cross_sections
 from qtrajfw.record.record import Record
 
@@ -34,6 +36,27 @@ def estimate(
     if observable in FLOWS:
         return selection.flow(vectors[0], FLOWS[observable])
     return selection.mean(*vectors)
+
+
+def estimate_many(
+    record: Record,
+    selections: Sequence[Selection],
+    quantity: tuple[str, str],
+    groups: Ints,
+    survivals: Floats,
+) -> Floats:
+    """The value of an observable and state, as an array [case, selection], for `survivals` [case,
+    group, state] that all the paths of a group share."""
+    observable, state = quantity
+    vectors = [_after_feeddown(record, name) for name in state.split("/")]
+
+    def means(vector: Floats, harmonic: int | None = None) -> Floats:
+        count = survivals.shape[1]
+        weights = [one.in_cold_matter.weights_of(groups, count, harmonic) for one in selections]
+        return np.asarray(survivals @ vector @ np.transpose(weights))
+
+    upper = means(vectors[0], FLOWS.get(observable))
+    return upper if observable == "raa" else upper / means(vectors[-1])
 
 
 def npdf_shifts(record: Record, selection: Selection, observable: str, state: str) -> Floats:

@@ -17,7 +17,7 @@ import numpy as np
 from qtrajfw.observables.analysis import Cuts
 from qtrajfw.observables.thin_bins import Examples, least_variance_of_mean, least_variance_of_ratio
 from qtrajfw.physics.pair import STATES
-from qtrajfw.physics.units import Floats
+from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.record import Record
 
 
@@ -123,8 +123,19 @@ class Selection:
             return least_variance_of_ratio(step, raa * cosine, raa, self._weight)
 
         # Where we draw phi uniformly, the sample's own mean of cos(n phi) is noise: take it out.
-        product = self._covariance(raa, cosine) if self._record.drawn else raa * cosine
+        product = raa * cosine
+        if self._record.drawn:
+            product = self._centred(raa) * self._centred(cosine, is_unbiased=True)
         return self._ratio(product, raa, cosine[:, None] * state, state, least)
+
+    def weights_of(self, groups: Ints, count: int, harmonic: int | None = None) -> Floats:
+        """What each of so many groups of paths adds to a mean, per unit of its survival. With a
+        `harmonic`, it is the mean that v_n has for its numerator."""
+        weight = self._weight * self._factor / self._weight.sum()
+        if harmonic:
+            cosine = self._record.cosines[harmonic][self._rows]
+            weight *= self._centred(cosine, is_unbiased=True) if self._record.drawn else cosine
+        return np.asarray(np.bincount(groups[self._rows], weight, count))
 
     @cached_property
     def _examples(self) -> Examples:
@@ -134,16 +145,16 @@ class Selection:
         typical = np.sqrt(squares @ squares / squares.sum()) if len(self) else 1.0
         return Examples(record, typical * self._point_weights)
 
-    def _covariance(self, one: Floats, other: Floats) -> Floats:
-        """Each path's part of the covariance within its point, with Bessel's correction."""
+    def _centred(self, values: Floats, is_unbiased: bool = False) -> Floats:
+        """Less their mean within each point. One factor of a covariance takes Bessel's
+        correction, so that it `is_unbiased`."""
 
-        def in_point(values: Floats) -> Floats:
-            return np.bincount(self._point, values)[self._point]
+        def in_point(terms: Floats) -> Floats:
+            return np.bincount(self._point, terms)[self._point]
 
         share = self._weight / in_point(self._weight)
-        freedom = 1 - in_point(share**2)
-        product = (one - in_point(share * one)) * (other - in_point(share * other))
-        return np.asarray(product / np.where(freedom > 0, freedom, 1))
+        freedom = 1 - in_point(share**2) if is_unbiased else 1
+        return np.asarray((values - in_point(share * values)) / np.where(freedom > 0, freedom, 1))
 
     def _ratio(
         self,

@@ -19,7 +19,8 @@ from qtrajfw.geometry.paths import Paths
 from qtrajfw.geometry.sampling import places_in_scrambles
 from qtrajfw.identity.work import Identity
 from qtrajfw.interfaces.cold_matter import checked_factors
-from qtrajfw.interfaces.executor import Workers
+from qtrajfw.interfaces.evolution import Solver
+from qtrajfw.interfaces.executor import InProcess, Workers
 from qtrajfw.interfaces.medium import Ensemble
 from qtrajfw.interfaces.propagator import Problem, Propagator, Substitute
 from qtrajfw.observables.coverage import require_cuts_apply
@@ -78,13 +79,23 @@ class Setup:
         propagator = registry.create("propagator", substitute.name)
         return cls._with(propagator, provenance, settings, workers)
 
+    def on_the_same_paths(self, settings: Settings) -> Setup:
+        """For `settings` that differ in nothing that the paths or their histories depend on."""
+        named = {key: one for key, one in self.provenance.items() if key.startswith("propagator")}
+        return self._with(self.propagator, named, settings, InProcess(), self.population)
+
     @classmethod
     def _with(
-        cls, propagator: Propagator, named: dict[str, str], settings: Settings, workers: Workers
+        cls,
+        propagator: Propagator,
+        named: dict[str, str],
+        settings: Settings,
+        workers: Workers,
+        population: Population | None = None,
     ) -> Setup:
         decays = settings.feeddown.decays() if settings.initial.gives_survival else None
         feeddown = decays.matrix() if decays else None
-        population = population_of(settings, propagator, workers)
+        population = population or population_of(settings, propagator, workers)
         problem = _checked_problem(settings, population, workers.local_cores())
         announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
         provenance = named | _of_medium(population.ensemble, settings.conditions.collision)
@@ -118,9 +129,12 @@ class Setup:
             | probed(self.settings.objects, self.problem, self.feeddown)
         )
 
-    def evolve(self, workers: Workers, checkpoint: Checkpoint | None = None) -> Record:
+    def evolve(
+        self, workers: Workers, checkpoint: Checkpoint | None = None, solver: Solver | None = None
+    ) -> Record:
+        """`solver` is one that is prepared already, for a problem that covers this one."""
         evolution, population = self.settings.evolution, self.population
-        solver = evolution.prepare(self.problem, self.propagator)
+        solver = solver or evolution.prepare(self.problem, self.propagator)
         job = Job(population.ensemble, solver, self.settings.conditions)
         evolver = Evolver(job, self.evolving(workers), self._assemble, checkpoint)
         return evolver.run(

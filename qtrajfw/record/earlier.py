@@ -22,6 +22,7 @@ NEUTRAL_KEYS = {
     "medium.T_scale": 1.0,
     "order.screening": None,
     "sampling.y_min": None,
+    "data.correlation": 0.0,
     **{f"collision.{name}": 0.0 for name in _SHAPE},
     **{
         f"collision.projectile_{name}": None for name in ("A", "density", "skin", "radius", *_SHAPE)

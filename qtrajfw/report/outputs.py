@@ -7,6 +7,7 @@ from typing import NamedTuple
 import yaml
 
 from qtrajfw.errors import say
+from qtrajfw.figures.run import RunFigures
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.executor import Workers
@@ -39,11 +40,15 @@ def write_outputs(
         say(sentence)
     if presentation.figures:
         figures = presentation.run_figures(record, tables, predictions)
-        tasks = [directory.absolute() / name for name in figures.names()]
-        # Workers draw if they are on this machine, and have been started for many points.
-        if workers and workers.local_cores() > 1 and record.has_geometry:
-            drawn = dict(workers.map(figures.save, tasks))
-        else:
-            drawn = {task: figures.save(task) for task in tasks}
-        files += [file for task in tasks for file in drawn[task]]
+        files += draw_figures(figures, directory, workers)
     return Outputs(tables, presentation.total_chi2(predictions), files)
+
+
+def draw_figures(figures: RunFigures, directory: Path, workers: Workers | None) -> list[Path]:
+    tasks = [directory.absolute() / name for name in figures.names()]
+    # Workers draw if they are on this machine, and have been started for many points.
+    if workers and workers.local_cores() > 1 and figures.has_geometry:
+        drawn = dict(workers.map(figures.save, tasks))
+    else:
+        drawn = {task: figures.save(task) for task in tasks}
+    return [file for task in tasks for file in drawn[task]]

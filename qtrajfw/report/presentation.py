@@ -12,9 +12,9 @@ from qtrajfw.figures.run import RunFigures
 from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.geometry.collision import Collision
-from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.measurements.comparison import comparison_tables, covered_predictions
 from qtrajfw.measurements.data_set import DataSet
+from qtrajfw.measurements.likelihood import Prediction, chi_squared
 from qtrajfw.observables.analysis import Analysis
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.record.earlier import medium_collision
@@ -33,7 +33,7 @@ class Title(NamedTuple):
             place = f"{made_for} medium in another geometry"
         parts = [place] * record.has_geometry + [self.model]
         parts += [self.coefficients] * (EXPANSION_ERROR not in record.provenance)
-        return record.provenance.get("source", ", ".join([*parts, self.threshold]))
+        return record.provenance.get("source", ", ".join(filter(None, [*parts, self.threshold])))
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,12 @@ class Presentation:
         is_own = self.title.collision.is_labelled(made_for)
         return self if is_own else replace(self, sets=[], counted=[])
 
+    @property
+    def sums(self) -> list[tuple[str, str]]:
+        """The measured observables of a sum of states, whose curves are in no file."""
+        measured = {(str(one.about.observable), str(one.about.state)) for one in self.sets}
+        return sorted(one for one in measured if "+" in one[1])
+
     def run_figures(
         self,
         record: Record,
@@ -59,9 +65,8 @@ class Presentation:
         predictions: Sequence[Prediction] | None = None,
     ) -> RunFigures:
         title = self.title.of(record)
-        measured = {(str(one.about.observable), str(one.about.state)) for one in self.sets}
-        if sums := sorted(one for one in measured if "+" in one[1]):  # no table has their curves
-            tables = {**tables, **all_tables(record, self.analysis, sums)}
+        if self.sums and not any("+" in row["state"] for row in _curves_in(tables)):
+            tables = {**tables, **all_tables(record, self.analysis, self.sums)}
         if not record.rapidities.is_signed:
             predictions = []
         elif predictions is None:
@@ -104,10 +109,14 @@ class Presentation:
     def total_chi2(self, predictions: Sequence[Prediction]) -> float:
         """NaN if the run covers none of the counted sets."""
         own = [one for one in predictions if self._counts(one.data.name, one.data.about.state)]
-        return float(chi_squared(own)) if own else math.nan
+        return chi_squared(own) if own else math.nan
 
     def _counts(self, name: str, state: str | None) -> bool:
         return any((one.name, one.about.state) == (name, state) for one in self.counted)
+
+
+def _curves_in(tables: Mapping[str, list[Row]]) -> list[Row]:
+    return [row for name, rows in tables.items() if name.endswith("_npart") for row in rows]
 
 
 def _suits_the_curves(data: DataSet, sets: Sequence[DataSet], y_range: Sequence[float]) -> bool:

@@ -24,8 +24,10 @@ from qtrajfw.pipeline.setup import Setup
 from qtrajfw.record.record import MEDIUM_COLLISION
 from qtrajfw.record.store import RESULT_FILE
 from qtrajfw.studies.fit_figures import draw_best, draw_regions
-from qtrajfw.studies.likelihood import Scan, problem_at
+from qtrajfw.studies.forward.keys import widest
+from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.parent import parent_record
+from qtrajfw.studies.scan import Scan
 
 USUAL_GAMMA = (-5.0, 0.0, 11)
 _SHARE_OF_PATHS = 0.3  # of a single run's default: the data's errors are far larger than ours
@@ -119,20 +121,20 @@ def _scanned(
         one_thread(),
         request.executor().start() as workers,
     ):
-        setup = Setup.of(request.settings(), workers)
-        covered = _covered(setup, sets)
+        middle = widest({name: axis[[0, -1]].tolist() for name, axis in axes.items()})
+        model = Model([request], middle, workers)
+        setup, covered = model.setups[0], _covered(model, sets)
         if shares_work:  # what the nodes share is made first, on all the cores
-            middle = problem_at(setup, [float(axis.mean()) for axis in axes.values()])
-            setup.settings.evolution.prepare(middle, setup.propagator)
-        return Scan(setup, covered, axes, setup.evolving(workers))
+            setup.settings.evolution.prepare(setup.problem, setup.propagator)
+        return Scan(model, covered, axes)
 
 
-def _covered(setup: Setup, sets: Sequence[DataSet]) -> list[DataSet]:
+def _covered(model: Model, sets: Sequence[DataSet]) -> list[DataSet]:
     """The sets that these paths can predict, found before any evolution."""
+    (setup,), (result,), covered = model.setups, model.records, []
     made_for = setup.provenance[MEDIUM_COLLISION]
     if not setup.settings.conditions.collision.is_labelled(made_for):
         raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
-    result, covered = setup.unevolved(), []
     for one in sets:
         if predict(result, one, setup.settings.analysis.weighting).data.points:
             covered.append(one)

@@ -10,7 +10,7 @@ from qtrajfw.figures.panels import Series, draw_row
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.run import Run
-from qtrajfw.studies.likelihood import LEVELS, Surface, threshold
+from qtrajfw.studies.scan import LEVELS, Surface, threshold
 
 _SYMBOLS = {"gamma": r"$\hat\gamma$", "kappa": r"$\hat\kappa$"}
 _SHADES = ("#4C9BCB", "#C4DFEF")

@@ -22,8 +22,11 @@ class Parent:
 
 
 @contextmanager
-def parent_record(tracker: Tracker, name: str, parameters: Mapping[str, str]) -> Iterator[Parent]:
-    recording = Recording(tracker, Entry(name, parameters))
+def parent_record(
+    tracker: Tracker, name: str, parameters: Mapping[str, str], within: str | None = None
+) -> Iterator[Parent]:
+    """`within` is the `identifier` of another one."""
+    recording = Recording(tracker, Entry(name, parameters, parent=within))
     parent, report = Parent(None, None), Report("finished")
     try:
         parent.identifier, parent.link = recording.identifier(), recording.link

@@ -14,6 +14,8 @@ _TOOLS = {
     "paper": ("paper", "make the eight figures of arXiv:2205.10289, and one with jumps"),
     "fit": ("fit", "fit gamma, or gamma and a constant kappa, to measurements"),
     "infer": ("infer", "a posterior for kappa(T) and gamma, from three collision energies"),
+    "variations": ("variations", "that posterior under each of the other assumptions, as a table"),
+    "predict": ("predict", "a run's tables and figures, with the bands of a posterior"),
     "rebin": ("rebin", "give a stored result other bins, cuts, feed-down, spectrum, cnm or data"),
     "merge": ("merge", "join runs that differ only in their seed"),
     "repeat": ("repeat", "run a stored config again"),

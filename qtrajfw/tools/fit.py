@@ -7,7 +7,7 @@ from qtrajfw import terminal
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.studies.fit import USUAL_GAMMA, fit
-from qtrajfw.studies.likelihood import LEVELS
+from qtrajfw.studies.scan import LEVELS
 
 
 def add_arguments(parser: ArgumentParser) -> None:

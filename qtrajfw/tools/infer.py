@@ -4,19 +4,24 @@ from typing import Any
 
 from qtrajfw import terminal
 from qtrajfw.config.changes import Changes
-from qtrajfw.studies.inference.priors import USUAL_PRIORS
 from qtrajfw.studies.inference.question import USUAL_COLLISIONS, Choices
 from qtrajfw.studies.inference.study import infer
+from qtrajfw.studies.priors import USUAL_PRIORS
+
+_MISSES = 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     listed: Any = {"type": lambda text: [word.strip() for word in text.split(",")]}
     parser.add_argument("directory", type=Path, help="for the inference's files")
-    parser.add_argument("overrides", nargs="*", help="as for a run, but with evolution=full")
+    parser.add_argument(
+        "overrides", nargs="*", help="as for a run, but with evolution=full spectrum=pp"
+    )
     parser.add_argument(
         "--free",
         **listed,
-        help=f"comma-separated, of {','.join(USUAL_PRIORS)} (all that no override fixes)",
+        help="the dotted keys of any numeric settings, comma-separated (those of --priors, and "
+        f"those of {','.join(USUAL_PRIORS)} that no override fixes)",
     )
     parser.add_argument("--priors", type=Path, help="a YAML file with lines like 'gamma: [-3, 0]'")
     parser.add_argument(
@@ -29,6 +34,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "(data.files, and each published paper once)",
     )
     parser.add_argument("--states", **listed, help="comma-separated, such as 1S,2S (all)")
+    parser.add_argument(
+        "--min-npart", type=float, default=0.0, help="leave out the points of a lower N_part (0)"
+    )
     parser.add_argument(
         "--sampler-seed", type=int, default=0, help="unlike `seed`, it keeps the evolutions (0)"
     )
@@ -51,4 +59,13 @@ def run(arguments: Namespace) -> None:
         table.append([*names, f"{row['chi2']:.1f}", str(row["points"])])
     chi2, points = posterior.total
     terminal.print_table([*table, ["all, at the best point", "", "", f"{chi2:.1f}", str(points)]])
+    table = [["missed most", "", "x", "measured", "model", "pull"]]
+    for row in inferred.tables["misses"][:_MISSES]:
+        values = [f"{row['x']:g}", f"{row['measured']:.3f}", f"{row['median']:.3f}"]
+        table.append([row["data_set"], row["state"], *values, f"{row['pull']:+.1f}"])
+    print()
+    terminal.print_table(table)
+    if len(posterior.modes) > 1:
+        weights = ", ".join(f"{row['weight']:.1%}" for row in posterior.modes)
+        print(f"\nThe posterior has modes with weights of {weights}: see modes.csv")
     print(f"\nFiles: {inferred.directory}")

@@ -151,7 +151,7 @@ def sides(plus, minus, label="sys"):
             (0.02, 0.02),
             False,
         ),
-        ([sides(0.03, -0.03, "sys,corr")], 0.04, (0.03, 0.03), True),
+        ([sides(0.03, -0.03, "sys,corr")], 0.04, (0.03, 0.03), False),
         ([sides(0.03, -0.03, "abnormal runs")], 0.05, (0, 0), True),
     ],
 )

@@ -19,8 +19,9 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.files import cache
 from qtrajfw.identity.component import inputs_of
+from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.pipeline.checkpoint import Checkpoint
-from qtrajfw.studies.inference import archive
+from qtrajfw.studies.forward.archive import Archive
 from qtrajfw.studies.inference.question import Choices, Question
 from support import QUIET, ROOT, cli, refusal, run, tool, with_package
 
@@ -196,7 +197,8 @@ def test_the_cache_follows_our_code(monkeypatch):
 @pytest.mark.usefixtures("plugin")
 def test_the_nodes_of_an_inference_follow_a_plugins_code_and_input():
     def key():
-        return archive._key_of(Question.of(Changes.of(["medium=theirs"]), Choices(free=["gamma"])))
+        question = Question.of(Changes.of(["medium=theirs"]), Choices(free=["gamma"]))
+        return Archive(question.requests, {"gamma": [-1, 0]}, InProcess(), "")._key_of(None)
 
     keys = [key(), key()]
     for file in ("T.txt", "site/their_helper.py"):

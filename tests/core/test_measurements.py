@@ -7,8 +7,8 @@ import qtrajfw
 import samples
 from qtrajfw import api
 from qtrajfw.measurements.catalogue import read_measurements
-from qtrajfw.measurements.chi_squared import Prediction, chi_squared
 from qtrajfw.measurements.data_set import Description
+from qtrajfw.measurements.likelihood import Prediction, chi_squared
 from support import SAMPLES, column, needs_samples, rows_of, tool
 from text_variants import VARIANTS
 

@@ -1,6 +1,6 @@
 """The Lindblad equation on every path, through a reduced model. See docs/evolutions.md."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -16,6 +16,8 @@ from qtrajfw.api import (
     require_number,
 )
 from qtrajfw_evolutions.full.envelope import Envelope, exit_temperature
+from qtrajfw_evolutions.full.family import trained_models
+from qtrajfw_evolutions.full.parametric import ParametricEvolution
 from qtrajfw_evolutions.full.solver import FullSolver, Ladder
 from qtrajfw_evolutions.full.training import Trainer
 from qtrajfw_evolutions.heff import NoJumpEvolution
@@ -65,9 +67,19 @@ class FullEvolution(Evolution):
     def rough(self) -> Evolution:
         return replace(self, tolerance=_ROUGH_TOLERANCE, refinements=0, cache=False)
 
+    def trained_on(self, family: Sequence[Problem]) -> Evolution:
+        family[0].dynamics.require_jumps("full")
+        return ParametricEvolution(
+            trained_models(family, self.tolerance, self._cache), self.rough()
+        )
+
+    @property
+    def _cache(self) -> Cache:
+        return Cache(1e9 * self.cache_gb * self.cache)
+
     def prepare(self, problem: Problem, propagator: Propagator) -> Solver:
         problem.dynamics.require_jumps("full")
-        envelope, cache = Envelope.of(problem.pilot), Cache(1e9 * self.cache_gb * self.cache)
+        envelope, cache = Envelope.of(problem.pilot), self._cache
         ranges: dict[str, Any] = {"kappa_range": self.kappa_range, "gamma_range": self.gamma_range}
         met = np.flatnonzero(problem.pilot.last)
         exit_T = exit_temperature(problem.pilot, met).max(initial=0)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qtrajfw.api import Dynamics, Floats, Start, array_digest
+from qtrajfw.api import Color, Dynamics, Floats, Start, array_digest
 from qtrajfw_evolutions.graph import JumpGraph
 
 _HIGHEST_L = 64
@@ -25,3 +25,17 @@ def fingerprint(family: Sequence[Dynamics], start: Start, T: Floats) -> bytes:
         arrays += [one.values for one in operators]
         arrays += [one.bands for one in {m: 0 for each in operators for m in each.matrices}]
     return repr((described, start.sector, array_digest(arrays))).encode()
+
+
+def of_vacuum(dynamics: Dynamics, start: Start) -> str:
+    """Equations in which it is the same have the same blocks, in the same basis."""
+    links = JumpGraph(dynamics, start.sector, 2 + start.sector.ell).links
+    bands = [dynamics.vacuum(color, ell).bands() for color in Color for ell in (0, 1)]
+    return repr((dynamics.pair.lattice, start.sector, links, array_digest(bands)))
+
+
+def of_matrices(dynamics: Dynamics, start: Start, T: Floats) -> str:
+    """Equations in which this is the same too differ only in their coefficients."""
+    operators = JumpGraph(dynamics, start.sector, 2 + start.sector.ell).operators(dynamics, T)
+    bands = [matrix.bands for one in operators for matrix in one.matrices]
+    return array_digest([start.u, start.weights, *bands])

@@ -1,6 +1,7 @@
 """A reduced model of one start, bound to the kappa and gamma of a run."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from qtrajfw_evolutions.blocks import in_vacuum
 from qtrajfw_evolutions.full.envelope import exit_temperature
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.generator import Singles
+from qtrajfw_evolutions.graph import JumpGraph
 
 
 def pace_for(dynamics: Dynamics) -> Pace:
@@ -31,6 +33,21 @@ class PlannedPaths(NamedTuple):
     def of(cls, exposure: Exposure, paths: Ints, pace: Pace) -> "PlannedPaths":
         plan = pace.plan(exposure, paths, exposure.first[paths], exposure.last[paths])
         return cls(exposure, paths, plan, exit_temperature(exposure, paths))
+
+
+@dataclass(frozen=True)
+class Weights:
+    """Those of a projection's generators at some T, found once for the models of all sizes."""
+
+    projection: Projection
+    graph: JumpGraph
+    dynamics: Dynamics
+    known: dict[bytes, Floats] = field(default_factory=dict)
+
+    def __call__(self, T: Floats) -> Floats:
+        if T.tobytes() not in self.known:
+            self.known[T.tobytes()] = self.projection.weights(self.graph, self.dynamics, T)[0]
+        return self.known[T.tobytes()]
 
 
 class ReducedModel(StepTable):

@@ -1,32 +1,16 @@
 """Evolves paths in ever more directions of one projection, until their errors are accepted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from qtrajfw.api import STATES, Dynamics, Floats
 from qtrajfw_evolutions.full.estimate import TruncationError, is_accepted, reduction_error, scale
-from qtrajfw_evolutions.full.model import PlannedPaths, ReducedModel, pace_for
+from qtrajfw_evolutions.full.model import PlannedPaths, ReducedModel, Weights, pace_for
 from qtrajfw_evolutions.full.projection import Projection
 from qtrajfw_evolutions.graph import JumpGraph
 
 _GROWTH = 1.5
-
-
-@dataclass(frozen=True)
-class _Weights:
-    """Those of a projection's generators at some T, found once for the models of all sizes."""
-
-    projection: Projection
-    graph: JumpGraph
-    dynamics: Dynamics
-    known: dict[bytes, Floats] = field(default_factory=dict)
-
-    def __call__(self, T: Floats) -> Floats:
-        if T.tobytes() not in self.known:
-            self.known[T.tobytes()] = self.projection.weights(self.graph, self.dynamics, T)[0]
-        return self.known[T.tobytes()]
 
 
 class NestedModels:
@@ -45,7 +29,7 @@ class NestedModels:
         self._trials, whole = trials, len(projection.entry)
         count = max(round(np.log(whole / directions) / np.log(_GROWTH)), 2)
         sizes = np.ceil(whole / _GROWTH ** np.arange(count, -1, -1)).astype(int).tolist()
-        weights, self._pace = _Weights(projection, graph, dynamics), pace_for(dynamics)
+        weights, self._pace = Weights(projection, graph, dynamics), pace_for(dynamics)
         self._models = [ReducedModel(projection, weights, T_f, self._pace, size) for size in sizes]
 
     def solve(

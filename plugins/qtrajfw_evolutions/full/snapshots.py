@@ -7,6 +7,7 @@ import numpy as np
 
 from qtrajfw.api import Dynamics, Exposure, Floats
 from qtrajfw_evolutions.blocks import BlockEquation
+from qtrajfw_evolutions.full.threads import in_threads
 from qtrajfw_evolutions.generator import Singles, aligned
 from qtrajfw_evolutions.krylov import Krylov
 from qtrajfw_evolutions.steps import Steps
@@ -51,14 +52,14 @@ def snapshots(
     return Snapshots(forward[:, 0], adjoint.reshape(-1, equation.length))
 
 
-def reduced_basis(found: Sequence[Snapshots], size: int) -> Singles:
+def reduced_basis(found: Sequence[Snapshots], size: int, threads: int = 1) -> Singles:
     """Orthonormal rows, from the most important on: the modes of the two kinds in turn.
 
     In one decomposition of both, a mode would tie the bound states to far-off outgoing waves,
     whose norm is many thousand times the result's. Its errors would be large and erratic."""
     from scipy.linalg import qr
 
-    kinds = [pod_modes(kind, size // 2) for kind in zip(*found, strict=True)]
+    kinds = in_threads(lambda kind: pod_modes(kind, size // 2), zip(*found, strict=True), threads)
     turns = np.argsort(np.concatenate([np.arange(len(one)) for one in kinds]), kind="stable")
     columns = qr(np.vstack(kinds)[turns].T, mode="economic", overwrite_a=True)[0]
     basis = aligned(*columns.T.shape)

@@ -27,7 +27,8 @@ from qtrajfw_evolutions.full.envelope import Envelope
 from qtrajfw_evolutions.full.estimate import is_accepted, scale
 from qtrajfw_evolutions.full.model import PlannedPaths, pace_for
 from qtrajfw_evolutions.full.nested import NestedModels
-from qtrajfw_evolutions.full.training import Trainer, in_threads
+from qtrajfw_evolutions.full.threads import in_threads
+from qtrajfw_evolutions.full.training import Trainer
 from qtrajfw_evolutions.graph import JumpGraph
 from qtrajfw_evolutions.refinement import Solution, converge
 

@@ -1,8 +1,6 @@
 """Trains the projections of one start, or fetches them from the cache."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from itertools import product
@@ -18,17 +16,18 @@ from qtrajfw_evolutions.full.estimate import Trial, TruncationError, trial, trun
 from qtrajfw_evolutions.full.fingerprint import fingerprint
 from qtrajfw_evolutions.full.projection import Projection, project
 from qtrajfw_evolutions.full.snapshots import Snapshots, reduced_basis, snapshots
+from qtrajfw_evolutions.full.threads import in_threads
 from qtrajfw_evolutions.graph import JumpGraph
 
 Range = Sequence[float] | None
 Arrays = Mapping[str, Any]
 
 _MOST_OPERATIONS = 6.5e12  # the limit of cost, as foreseen for the snapshots of one start
-_TRUNCATIONS = Truncation().and_finer(7)
+TRUNCATIONS = Truncation().and_finer(7)
 _SHARE_OF_TOLERANCE = 0.85  # that the first truncation may take
 _TRIALS, _HISTORIES = 6, 11
 _DIRECTIONS_PER_HISTORY, _MOST_DIRECTIONS = 29, 720  # the first is for up to 56 states
-_BYTES_PER_HISTORY = 600  # for each number of a state
+BYTES_PER_HISTORY = 600  # for each number of a state
 
 
 class Training(NamedTuple):
@@ -72,15 +71,15 @@ class Trainer:
         count = _HISTORIES * (1 + bool(self.kappa_range)) * (1 + bool(self.gamma_range))
         runs = 1 + np.count_nonzero(self.start.weights)
         members = self._members or [self]
-        for first, truncation in enumerate(_TRUNCATIONS):
+        for first, truncation in enumerate(TRUNCATIONS):
             # The hottest history takes about twice as many products as the mean one.
             products = runs * members[0]._trial(truncation, 0).products / 2
-            finer = [Training(one, count * 2**k) for k, one in enumerate(_TRUNCATIONS[first:])]
-            is_last = products * count * _operations(truncation.refined()) > _MOST_OPERATIONS
+            finer = [Training(one, count * 2**k) for k, one in enumerate(TRUNCATIONS[first:])]
+            is_last = products * count * operations(truncation.refined()) > _MOST_OPERATIONS
             hold = (one.holds(truncation, tolerance, _SHARE_OF_TOLERANCE) for one in members)
             if is_last or all(hold):
                 break
-        spent = np.cumsum([products * one.histories * _operations(one.truncation) for one in finer])
+        spent = np.cumsum([products * one.histories * operations(one.truncation) for one in finer])
         return finer[: max(1, int((spent < _MOST_OPERATIONS).sum()))]
 
     def holds(self, truncation: Truncation, tolerance: float, share: float = 1.0) -> bool:
@@ -101,7 +100,7 @@ class Trainer:
 
     def _error(self, truncation: Truncation, tolerance: float, path: int) -> TruncationError:
         """That of a truncation on one trial, or of a coarser one if even that is small."""
-        for one in _TRUNCATIONS[: _TRUNCATIONS.index(truncation) + 1]:
+        for one in TRUNCATIONS[: TRUNCATIONS.index(truncation) + 1]:
             error = truncation_error(self._trial(one, path), self._trial(one.refined(), path))
             if error.largest(self.exit_T) <= tolerance / 4:
                 break
@@ -127,7 +126,7 @@ class Trainer:
     def _train(self, equation: BlockEquation, count: int) -> Arrays:
         _, states, l_max, _ = equation.basis.truncation
         what = f"the model of the start with l = {self.start.sector.ell}"
-        require_memory(f"training {what}", _BYTES_PER_HISTORY * count * equation.length)
+        require_memory(f"training {what}", BYTES_PER_HISTORY * count * equation.length)
         say(f"Training {what}: {states} states, l up to {l_max}, {count} histories")
         histories, family = self.envelope.histories(count), self._family
 
@@ -135,7 +134,7 @@ class Trainer:
             return snapshots(equation, family[path % len(family)], histories, path)
 
         most = min(int(_DIRECTIONS_PER_HISTORY * count * max(states / 56, 1)), _MOST_DIRECTIONS)
-        basis = reduced_basis(in_threads(along, range(count), self.threads), most)
+        basis = reduced_basis(in_threads(along, range(count), self.threads), most, self.threads)
         return project(equation, basis, family, self.temperatures)._asdict()
 
     @cached_property
@@ -167,20 +166,10 @@ class Trainer:
         return {}
 
 
-def in_threads(function: Callable[[Any], Any], tasks: Iterable[Any], threads: int) -> list[Any]:
-    pool = ThreadPoolExecutor(threads)
-    try:
-        # The context says where warnings and news go.
-        futures = [pool.submit(copy_context().run, function, task) for task in tasks]
-        return [future.result() for future in futures]
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
-
-
 def _spread(ends: Range) -> list[float]:
     return [ends[1], ends[0], (ends[0] + ends[1]) / 2] if ends else []
 
 
-def _operations(truncation: Truncation) -> float:
+def operations(truncation: Truncation) -> float:
     """Of one product with the generator."""
     return 40.0 * sum(truncation.size(ell) ** 3 for ell in range(truncation.l_max + 1))

@@ -12,7 +12,7 @@ from qtrajfw.figures.wording import Wording
 from qtrajfw.files.rows import Row
 from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.data_set import DataSet
-from qtrajfw.studies.inference.data import Measured, columns_of
+from qtrajfw.studies.inference.data import Measured, with_columns
 
 _ROOM = 1.1  # beyond the last N_part
 
@@ -26,7 +26,7 @@ def draw_predictions(
     directory: Path, measured: Sequence[Measured], predictions: Sequence[Row], upsilons: bool
 ) -> list[Path]:
     groups: dict[tuple[Collision, str, str], list[_Band]] = {}
-    for one, own in columns_of(measured):
+    for one, own in with_columns(measured):
         key = one.collision, str(one.data.about.observable), str(one.data.about.axis)
         groups.setdefault(key, []).append(_Band(one.data, predictions[own]))
     files = []

@@ -14,7 +14,6 @@ import numpy as np
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.catalogue import collisions_of
-from qtrajfw.measurements.chi_squared import Prediction
 from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.objective import Objective
@@ -26,7 +25,10 @@ _FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".yaml", ".yml")
 
 
 class Measured(NamedTuple):
+    """`number` is that of its `collision` among those of the question."""
+
     collision: Collision
+    number: int
     data: DataSet
     is_fitted: bool
 
@@ -48,19 +50,30 @@ def measurements_of(question: Question, choices: Choices) -> list[Measured]:
         chosen = Objective(["*"], list(choices.states or usual.states or [])).chosen_from(chosen)
     if not chosen:
         raise InputError("there is no measurement of these collisions to fit")
-    ordered = [*chosen, *(one for one in sets if one not in chosen)]
-    return [
-        Measured(collisions_of(one, question.collisions)[0], one, one in chosen) for one in ordered
-    ]
+    measured = []
+    for one in (*chosen, *(one for one in sets if one not in chosen)):
+        collision = collisions_of(one, question.collisions)[0]
+        own = Measured(collision, question.collisions.index(collision), one, one in chosen)
+        measured.append(_without_periphery(own, choices.min_npart))
+    if not any(one.is_fitted and one.data.points for one in measured):
+        raise InputError(f"no point to fit has an N_part of {choices.min_npart:g} or more")
+    return [one for one in measured if one.data.points]
+
+
+def _without_periphery(measured: Measured, least: float) -> Measured:
+    data = measured.data
+    if not measured.is_fitted or data.about.axis != "npart":
+        return measured
+    return measured._replace(data=replace(data, points=[at for at in data.points if at.x >= least]))
 
 
 def covered(
-    measured: Sequence[Measured], records: dict[Collision, Record], weighting: str
+    measured: Sequence[Measured], records: Sequence[Record], weighting: str
 ) -> list[Measured]:
     """With only the points that paths like those of the `records` can predict."""
     kept, lost = [], []
     for one in measured:
-        data = _with_npdf(predict(records[one.collision], one.data, weighting))
+        data = predict(records[one.number], one.data, weighting).data
         kept += [one._replace(data=data)] * bool(data.points)
         if one.is_fitted and (count := len(one.data.points) - len(data.points)):
             lost.append(one.name + f", {count} of its points" * bool(data.points))
@@ -82,23 +95,18 @@ def covered(
     return kept
 
 
-def _with_npdf(prediction: Prediction) -> DataSet:
-    """The nPDF's errors move an R_AA by shares that hardly depend on the hot matter, and they
-    cancel in a ratio. So the shares of cold matter alone hold at all parameters."""
-    data, value, _, shifts, _ = prediction
-    if data.about.observable != "raa" or not shifts.size:
-        return data
-    shares = zip(data.points, np.nan_to_num(shifts / value).T.tolist(), strict=True)
-    return replace(data, points=[datum._replace(npdf=tuple(own)) for datum, own in shares])
-
-
-def npdf_shares(sets: Sequence[DataSet]) -> Floats:
-    """An array [error, point], with 0 where a point has no such error."""
-    shares = [datum.npdf for one in sets for datum in one.points]
+def npdf_shares(measured: Sequence[Measured], records: Sequence[Record], weighting: str) -> Floats:
+    """An array [error, datum]. The nPDF's errors move an R_AA by shares that hardly depend on the
+    hot matter, and they cancel in a ratio. So the shares of cold matter alone hold everywhere."""
+    shares: list[list[float]] = []
+    for one in measured:
+        _, value, _, shifts, *_ = predict(records[one.number], one.data, weighting)
+        is_raa = one.data.about.observable == "raa"
+        shares += np.nan_to_num(shifts / value).T.tolist() if is_raa else [[]] * len(value)
     return np.reshape(list(zip_longest(*shares, fillvalue=0.0)), (-1, len(shares)))
 
 
-def columns_of(measured: Sequence[Measured]) -> list[tuple[Measured, slice]]:
+def with_columns(measured: Sequence[Measured]) -> list[tuple[Measured, slice]]:
     """Where the points of each lie in the row of all points."""
     ends = accumulate((len(one.data.points) for one in measured), initial=0)
     return [(one, slice(*own)) for one, own in zip(measured, pairwise(ends), strict=True)]

@@ -1,58 +1,75 @@
-"""The model's predictions at any place, with their errors."""
+"""The predictions for the data at any place, with their errors, and the likelihood of a place."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from qtrajfw.measurements.likelihood import Correlation, Forecast, Likelihood
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.inference.likelihood import Forecast
-from qtrajfw.studies.inference.nodes import Kind
-from qtrajfw.studies.inference.predictions import Predicted
-from qtrajfw.studies.inference.process import Process
+from qtrajfw.studies.forward.keys import CORRELATION, Place
+from qtrajfw.studies.forward.process import Places, Process
 
-_SMALL_VALUE, _SMALL_GAIN = 0.2, 0.01
 _AT_ONCE = 1000  # places
 
 
 @dataclass(frozen=True)
 class Emulator:
-    """The sum of a process without jumps, and one for their gain, which has fewer nodes. `parts`
-    has them by the kind of node that improves each. The gain of the rough evolution is uncertain
-    by the share `roughness` of itself."""
+    """A place has a value for each `free` setting, and the `process` may need `fixed` ones too.
 
-    parts: dict[Kind, Process]
-    roughness: float = 0.0
+    Beside the error of the process, the paths make a `variance` [datum]. Its `misses` [run, datum]
+    at the direct runs correct it by their mean, and count as errors too. The nPDF's errors
+    move the data by `shares` [error, datum].
+    """
 
-    @classmethod
-    def through(cls, found: Sequence[Predicted]) -> Emulator:
-        def process(nodes: Sequence[Predicted], values: list[Floats], scale: float) -> Process:
-            places = [[list(place.values()) for place in one.node.places] for one in nodes]
-            names = list(nodes[0].node.places[0])
-            return Process.through(names, np.array(places), np.array(values), scale)
-
-        parts: dict[Kind, Process] = {}
-        parts["no jumps"] = process(found, [one.no_jumps for one in found], _SMALL_VALUE)
-        if gains := [one.gain for one in found if one.gain is not None]:
-            with_gain = [one for one in found if one.gain is not None]
-            parts["rough"] = process(with_gain, gains, _SMALL_GAIN)
-        return cls(parts)
+    free: Sequence[str]
+    fixed: Place
+    process: Process
+    variance: Floats
+    misses: Floats
+    shares: Floats
 
     def only(self, count: int) -> Emulator:
         """For the first data alone."""
-        return replace(self, parts={kind: one.only(count) for kind, one in self.parts.items()})
+        return replace(
+            self,
+            process=self.process.only(slice(count)),
+            variance=self.variance[:count],
+            misses=self.misses[:, :count],
+            shares=self.shares[:, :count],
+        )
+
+    def columns(self, places: Floats) -> Places:
+        """Of an array [place, free setting]."""
+        fixed = {key: np.full(len(places), value) for key, value in self.fixed.items()}
+        return fixed | dict(zip(self.free, places.T, strict=True))
 
     def __call__(self, places: Floats) -> Forecast:
-        """`places` is an array [place, free parameter]."""
-        batches = [self._at(places[k : k + _AT_ONCE]) for k in range(0, len(places), _AT_ONCE)]
-        return Forecast(*map(np.concatenate, zip(*batches, strict=True)))
+        """With its numerical errors."""
+        value, variance, shifts = self.process(self.columns(places))
+        misses = self.misses / np.sqrt(len(self.misses) or 1)
+        shared = np.hstack([shifts, np.broadcast_to(misses, (len(places), *misses.shape))])
+        corrected = value + self.misses.sum(axis=0) / (len(self.misses) or 1)
+        return Forecast(corrected, variance + self.variance, shared)
 
-    def _at(self, places: Floats) -> Forecast:
-        plain = self.parts["no jumps"](places)
-        if "rough" not in self.parts:
-            return plain
-        gain = self.parts["rough"](places)
-        shifts = [plain.shifts, gain.shifts, self.roughness * gain.value[:, None]]
-        return Forecast(plain.value + gain.value, plain.variance + gain.variance, np.hstack(shifts))
+    def batches(self, places: Floats) -> Iterator[tuple[Forecast, Correlation]]:
+        """What the likelihood takes: the nPDF's errors too, and the correlation if it is free."""
+        for first in range(0, len(places), _AT_ONCE):
+            value, variance, shifts = self(own := places[first : first + _AT_ONCE])
+            shifts = np.hstack([shifts, self.shares * value[:, None]])
+            yield Forecast(value, variance, shifts), self.columns(own).get(CORRELATION)
+
+
+@dataclass(frozen=True)
+class EmulatedLikelihood:
+    emulator: Emulator
+    likelihood: Likelihood
+
+    @classmethod
+    def of(cls, emulator: Emulator, likelihood: Likelihood) -> EmulatedLikelihood:
+        return cls(emulator.only(len(likelihood.measured)), likelihood)
+
+    def __call__(self, places: Floats) -> Floats:
+        return np.concatenate([self.likelihood.log(*one) for one in self.emulator.batches(places)])

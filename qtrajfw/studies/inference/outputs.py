@@ -1,9 +1,7 @@
 """The tables, figures and metrics of an inference."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-
-import numpy as np
 
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
@@ -11,21 +9,21 @@ from qtrajfw.physics.pair import is_bottom
 from qtrajfw.report.summary import plain_state
 from qtrajfw.studies.inference import figures
 from qtrajfw.studies.inference.bands import draw_predictions
-from qtrajfw.studies.inference.direct import direct_rows
-from qtrajfw.studies.inference.posterior import QUANTILES, Posterior
+from qtrajfw.studies.inference.posterior import Posterior
 from qtrajfw.studies.inference.question import Question
-from qtrajfw.studies.inference.survey import Surveyed
+from qtrajfw.studies.inference.survey import DirectRun
+from qtrajfw.studies.quantiles import QUANTILES
 
 Tables = Mapping[str, list[Row]]
 
 _LARGE_ERROR, _LARGE_MISS = 0.5, 0.2  # of a datum's error
-_SIGNIFICANT = 3  # times the emulator's error
+_OF_A_DATUM = ("collision", "data_set", "state", "x", "plus", "minus")
 
 
-def tables_of(question: Question, surveyed: Surveyed, posterior: Posterior) -> Tables:
+def tables_of(question: Question, direct: Sequence[DirectRun], posterior: Posterior) -> Tables:
     """By the name of their files."""
     kappa = question.request.changed({"kappa_power": 0.0}).settings().dynamics.kappa
-    predictions = posterior.predictions()
+    predictions = posterior.predictions
     fitted = [row for row in predictions if row["fitted"]]
     return {
         "posterior": posterior.intervals(),
@@ -33,8 +31,20 @@ def tables_of(question: Question, surveyed: Surveyed, posterior: Posterior) -> T
         "chi2": posterior.chi2,
         "predictions": predictions,
         "kappa": posterior.kappa_band(kappa, question.request.settings().kappa_power),
-        "direct": list(direct_rows(surveyed.direct, surveyed.emulator, fitted)),
+        "direct": list(_direct_rows(direct, fitted)),
+        "modes": posterior.modes,
+        "misses": posterior.misses(),
     }
+
+
+def _direct_rows(runs: Sequence[DirectRun], fitted: Sequence[Row]) -> Iterator[Row]:
+    """Each run beside the emulator, for the first data, whose rows are `fitted`."""
+    for place, forecast, emulated in runs:
+        columns = {"direct": forecast.value, "emulated": emulated.value[0]}
+        columns["error"] = emulated.error[0]
+        for index, row in enumerate(fitted):
+            values = {name: float(column[index]) for name, column in columns.items()}
+            yield place | {key: row[key] for key in _OF_A_DATUM} | values
 
 
 def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
@@ -47,10 +57,12 @@ def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
             f"the model's error is up to {largest:.2g} times a datum's, and widens the posterior: "
             "raise `paths`, or narrow the priors"
         )
-    for row in tables["direct"]:
-        allowed = max(_SIGNIFICANT * row["error"], _LARGE_MISS * error_of(row))
-        if abs(row["direct"] - row["emulated"]) > allowed:
-            yield "a direct run differs from the emulator by more than its error: see direct.csv"
+    miss = max(abs(row["direct"] - row["emulated"]) / error_of(row) for row in tables["direct"])
+    if miss > _LARGE_MISS:
+        yield (
+            f"a direct run differs from the emulator by up to {miss:.2g} of a datum's error, which "
+            "counts as an error of the model: see direct.csv"
+        )
 
 
 def write_files(
@@ -76,5 +88,5 @@ def metrics_of(posterior: Posterior) -> list[Metric]:
         states = map(plain_state, row["state"].split("/"))
         values["/".join(["chi2", row["data_set"], *states])] = row["chi2"]
     values["chi2_total"] = posterior.total[0]
-    values["log_evidence"] = float(np.mean([chain.log_evidence for chain in posterior.chains]))
+    values["log_evidence"] = posterior.log_evidence
     return [Metric(name, value) for name, value in values.items()]

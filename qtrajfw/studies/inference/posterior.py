@@ -4,28 +4,41 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import chi2 as chi2_distribution
 
 from qtrajfw.files.rows import Row
-from qtrajfw.measurements.chi_squared import Prediction, chi_squared
+from qtrajfw.measurements.likelihood import Likelihood, Prediction, chi_squared
 from qtrajfw.physics.kappa import PIVOT_T, Kappa
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.inference.data import Measured, columns_of, npdf_shares
+from qtrajfw.studies.extra import arviz
+from qtrajfw.studies.forward.keys import CORRELATION
+from qtrajfw.studies.inference.data import Measured, with_columns
 from qtrajfw.studies.inference.emulator import Emulator
-from qtrajfw.studies.inference.extra import arviz
-from qtrajfw.studies.inference.priors import Prior
+from qtrajfw.studies.inference.modes import modes_of
 from qtrajfw.studies.inference.sampling import Chain
+from qtrajfw.studies.priors import Prior
+from qtrajfw.studies.quantiles import quantiles_of
 
-QUANTILES = {"median": 0.5, "low_68": 0.16, "high_68": 0.84, "low_95": 0.025, "high_95": 0.975}
 _FOR_BANDS = 2000  # draws
 _KAPPA_T = np.arange(17, 61) / 100  # GeV
 _POOR_FIT = 0.01  # the chance of so large a chi-squared
 _EDGE, _LEANING = 0.05, 0.1  # shares of the prior, and of the posterior in it
 _LARGEST_R_HAT, _FEWEST_EFFECTIVE, _LARGEST_EVIDENCE_GAP = 1.01, 1000, 0.3
+
+
+class Pointwise(NamedTuple):
+    """Arrays [chain, draw, fitted datum]: the model's `value`, its `pull` and the `log_likelihood`
+    of the datum given the others, and data that are `simulated` from the model."""
+
+    value: Floats
+    pull: Floats
+    log_likelihood: Floats
+    simulated: Floats
 
 
 @dataclass(frozen=True)
@@ -56,14 +69,53 @@ class Posterior:
         return dict(zip(self.priors, self.pooled[density.argmax()].tolist(), strict=True))
 
     def intervals(self) -> list[Row]:
-        return [{"parameter": name} | _quantiles(one) for name, one in self.draws.items()]
+        return [{"parameter": name} | quantiles_of(one.ravel()) for name, one in self.draws.items()]
+
+    @cached_property
+    def modes(self) -> list[Row]:
+        """From the heaviest on, each with its weight and its medians."""
+        return [
+            {"mode": number, "weight": float(is_in.mean())}
+            | {name: float(np.median(one[is_in])) for name, one in self.draws.items()}
+            for number, is_in in enumerate(modes_of(self.draws), 1)
+        ]
+
+    @property
+    def log_evidence(self) -> float:
+        return float(np.mean([chain.log_evidence for chain in self.chains]))
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return Likelihood([one.data for one in self.measured if one.is_fitted])
+
+    @cached_property
+    def pointwise(self) -> Pointwise:
+        likelihood, random, parts = self.likelihood, np.random.default_rng(0), []
+        emulator = self.emulator.only(len(likelihood.measured))
+        for forecast, correlation in emulator.batches(self.pooled):
+            given = likelihood.given_the_others(forecast, correlation)
+            parts.append(
+                [forecast.value, *given, likelihood.simulated(forecast, random, correlation)]
+            )
+        arrays = np.concatenate(parts, axis=1)
+        return Pointwise(*arrays.reshape(len(arrays), len(self.chains), -1, arrays.shape[-1]))
+
+    def misses(self) -> list[Row]:
+        """The fitted points, from the one that the model misses most."""
+        names = ("collision", "data_set", "state", "x", "measured", "median")
+        pulls = self.pointwise.pull.mean(axis=(0, 1)).tolist()
+        rows = [
+            {key: row[key] for key in names} | {"pull": pull}
+            for row, pull in zip(self.predictions, pulls, strict=False)  # the fitted come first
+        ]
+        return sorted(rows, key=lambda row: -abs(row["pull"]))
 
     @cached_property
     def diagnostics(self) -> list[Row]:
-        library = arviz()
+        library, effective = arviz(), sum(chain.effective for chain in self.chains)
         return [
             {"parameter": name, "best": self.best[name]}
-            | {"r_hat": float(library.rhat(one)), "ess": float(library.ess(one))}
+            | {"r_hat": float(library.rhat(one)), "ess": effective}
             for name, one in self.draws.items()
         ]
 
@@ -71,7 +123,7 @@ class Posterior:
     def chi2(self) -> list[Row]:
         """As for a run at the best point."""
         return [
-            _names(one) | {"chi2": float(chi_squared([own])), "points": len(own.value)}
+            _names(one) | {"chi2": chi_squared([own]), "points": len(own.value)}
             for one, own in zip(self.measured, self._at_best, strict=True)
         ]
 
@@ -81,28 +133,29 @@ class Posterior:
         fitted = [
             own for one, own in zip(self.measured, self._at_best, strict=True) if one.is_fitted
         ]
-        return float(chi_squared(fitted)), sum(len(one.value) for one in fitted)
+        return chi_squared(fitted), sum(len(one.value) for one in fitted)
 
     @cached_property
     def _at_best(self) -> list[Prediction]:
         forecast = self.emulator(np.array([list(self.best.values())]))
         value, error = forecast.value[0], forecast.error[0]
-        shifts = value * npdf_shares([one.data for one in self.measured])
-        return [
-            Prediction(one.data, value[own], error[own], shifts[:, own])
-            for one, own in columns_of(self.measured)
-        ]
+        shifts, predictions = value * self.emulator.shares, []
+        for one, own in with_columns(self.measured):
+            data = replace(one.data, correlation=self.best.get(CORRELATION, one.data.correlation))
+            predictions.append(Prediction(data, value[own], error[own], shifts[:, own]))
+        return predictions
 
+    @cached_property
     def predictions(self) -> list[Row]:
         """The band is that of the parameters. `error` is the emulator's and the model's own."""
         some = self.pooled[:: max(len(self.pooled) // _FOR_BANDS, 1)]
         forecast = self.emulator(np.vstack([list(self.best.values()), some]))
         value, error, rows = forecast.value, np.median(forecast.error, axis=0), []
-        for one, own in columns_of(self.measured):
+        for one, own in with_columns(self.measured):
             for datum, column in zip(one.data.points, range(own.start, own.stop), strict=True):
                 plus, minus = np.hypot(datum.stat, datum.sys).tolist()
                 row = {"x": datum.x, "measured": datum.value, "plus": plus, "minus": minus}
-                row |= {"best": float(value[0, column]), **_quantiles(value[1:, column])}
+                row |= {"best": float(value[0, column]), **quantiles_of(value[1:, column])}
                 rows.append(_names(one) | row | {"error": float(error[column])})
         return rows
 
@@ -112,7 +165,7 @@ class Posterior:
         T = _KAPPA_T if "kappa" in self.draws else _where_defined(fixed)
         base = self.draws["kappa"].reshape(-1, 1) if "kappa" in self.draws else fixed(T)
         curves = base * (T / PIVOT_T) ** -power
-        return [{"T": one} | _quantiles(at) for one, at in zip(T, curves.T, strict=True)]
+        return [{"T": one} | quantiles_of(at) for one, at in zip(T, curves.T, strict=True)]
 
     def doubts(self) -> Iterator[str]:
         yield from self._poor_fits()
@@ -149,10 +202,6 @@ class Posterior:
             yield f"the chains' log evidences differ by {gap:.2g}"
         if not all(chain.is_complete for chain in self.chains):
             yield "a chain ran out of calls"
-
-
-def _quantiles(values: Floats) -> Row:
-    return dict(zip(QUANTILES, np.quantile(values, list(QUANTILES.values())).tolist(), strict=True))
 
 
 def _names(one: Measured) -> Row:

@@ -1,4 +1,4 @@
-"""The libraries that only an inference needs."""
+"""The libraries that only an inference and its predictions need."""
 
 import warnings
 from importlib import import_module
@@ -10,10 +10,10 @@ from qtrajfw.errors import InputError
 _MODULES = ("arviz", "corner", "h5netcdf", "nautilus", "sklearn", "xarray")
 
 
-def require_extra() -> None:
+def require_extra(study: str) -> None:
     if missing := [name for name in _MODULES if find_spec(name) is None]:
         raise InputError(
-            f"an inference needs {', '.join(missing)}, from the infer extra: pip install '.[infer]'"
+            f"{study} needs {', '.join(missing)}, from the infer extra: pip install '.[infer]'"
         )
 
 

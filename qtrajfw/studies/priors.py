@@ -1,6 +1,6 @@
-"""The parameters that can be inferred, and what is known of them beforehand."""
+"""What is known of a free setting beforehand."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,6 @@ from qtrajfw.files.safe_yaml import parse_yaml, require_unique_keys
 from qtrajfw.files.text import is_number, parse_number, read_text
 from qtrajfw.physics.units import Floats
 
-DYNAMICS = ("kappa", "kappa_power", "gamma")  # each value of these needs a solver of its own
 _WIDTHS = 3  # at which a normal prior is cut, unless it has ends of its own
 _FURTHEST_MEAN = 5  # in widths, outside the range: beyond it the quantiles lose their digits
 _FORMS = "[low, high], {low: , high: , log: true} or {mean: , width: }"
@@ -75,12 +74,26 @@ def given_priors(source: object) -> dict[str, Prior]:
         require_unique_keys(where, text)
     if not isinstance(entries, Mapping) or not entries:
         raise InputError(f"{where} needs an entry for each parameter, such as `gamma: [-3, 0]`")
-    entries = dict(entries)
-    if isinstance(entries.get("medium"), Mapping) and "medium.T_scale" not in entries:
-        entries |= {f"medium.{key}": one for key, one in entries.pop("medium").items()}
-    for name in entries:
-        require_choice(f"{where}: the parameter", name, USUAL_PRIORS)
-    return {name: _prior(f"{where}: {name}", entry) for name, entry in entries.items()}
+    priors: dict[str, Prior] = {}
+    for name, entry in _by_dotted_key(entries):
+        if name in priors:
+            raise InputError(f"{where}: {name} is given twice")
+        priors[name] = _prior(f"{where}: {name}", entry)
+    return priors
+
+
+def ranges_of(priors: Mapping[str, Prior]) -> dict[str, list[float]]:
+    return {name: [float(one.low), float(one.high)] for name, one in priors.items()}
+
+
+def _by_dotted_key(entries: Mapping[Any, Any]) -> Iterator[tuple[str, Any]]:
+    """A section may hold its settings' priors, as it holds their values in a config."""
+    for name, entry in entries.items():
+        inner = entry.values() if isinstance(entry, Mapping) else []
+        if inner and all(isinstance(one, Mapping | list | tuple) for one in inner):
+            yield from ((f"{name}.{key}", one) for key, one in _by_dotted_key(entry))
+        else:
+            yield str(name), entry
 
 
 def _prior(where: str, entry: Any) -> Prior:

@@ -1,0 +1,1 @@
+"""The forward model: from settings to predictions, by direct runs or through an emulator."""
