@@ -64,14 +64,14 @@ def trained_models(
 
 
 def _examples(family: Sequence[Problem], start: int) -> list[_Example]:
-    """Each problem in turn, on paths of all lengths. Long ones have the larger gains."""
+    """Each problem in turn, on paths that are picked in proportion to their stay in the medium."""
     count = np.clip(_HISTORIES_PER_PROBLEM * len(family), _FEWEST_HISTORIES, _MOST_HISTORIES)
     examples = []
     for number in range(int(count)):
         problem = family[number % len(family)]
-        met = np.flatnonzero(problem.pilot.last)
-        by_length = met[np.argsort(problem.pilot.last[met], kind="stable")]
-        path = int(by_length[int(len(met) * ((number + 1) * _GOLDEN % 1) ** 0.7)])
+        stays = problem.pilot.last - problem.pilot.first
+        total = np.cumsum(stays[by_length := np.argsort(stays, kind="stable")])
+        path = int(by_length[np.searchsorted(total, (number + 1) * _GOLDEN % 1 * total[-1])])
         examples.append(_Example(problem.dynamics, problem.starts[start], problem.pilot, path))
     return examples
 

@@ -1,5 +1,6 @@
 """The predicted bands beside the data: a figure for each collision, observable and axis."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -13,6 +14,7 @@ from qtrajfw.files.rows import Row
 from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.studies.inference.data import Measured, with_columns
+from qtrajfw.studies.quantiles import QUANTILES
 
 _ROOM = 1.1  # beyond the last N_part
 
@@ -64,7 +66,10 @@ def _series(bands: Sequence[_Band], names_cuts: bool) -> list[Series]:
         curve = curves.setdefault(", ".join(filter(None, words)), [])
         for datum, row in sorted(zip(data.points, rows, strict=True), key=lambda pair: pair[0].x):
             low, high = getattr(datum.cuts, axis, (None, None))
-            curve.append(row | {"npart": datum.x, f"{axis}_low": low, f"{axis}_high": high})
+            place = {"npart": datum.x, f"{axis}_low": low, f"{axis}_high": high}
+            if axis != "npart" and curve and curve[-1][f"{axis}_high"] < low:  # a gap
+                curve.append(row | place | dict.fromkeys(QUANTILES, math.nan))
+            curve.append(row | place)
 
     def at(rows: Sequence[Row], key: str) -> list[Row]:
         return [row | {"value": row[key]} for row in rows]

@@ -48,12 +48,13 @@ def write_draws(directory: Path, posterior: Posterior, about: Mapping[str, objec
         "posterior_predictive": pointwise.simulated.astype(np.float32),
         "log_likelihood": pointwise.log_likelihood,
     }
-    observed = {"value": data.measured, "plus": data.plus, "minus": data.minus}
+    # As coordinates, since ArviZ looks for a prediction of each observed variable
+    errors = {"plus": ("datum", data.plus), "minus": ("datum", data.minus)}
     attributes = _FORMAT | {key: json.dumps(value) for key, value in about.items()}
     groups = {
         "posterior": ({name: (axes, one) for name, one in posterior.draws.items()}, by_draw),
         "sample_stats": (statistics, by_draw),
-        "observed_data": ({name: ("datum", one) for name, one in observed.items()}, by_datum),
+        "observed_data": ({"value": ("datum", data.measured)}, by_datum | errors),
     } | {k: ({"value": ((*axes, "datum"), one)}, by_draw | by_datum) for k, one in of_data.items()}
     tree = {name: xarray.Dataset(*one, _FORMAT) for name, one in groups.items()}
     tree["/"] = xarray.Dataset(attrs=attributes)

@@ -34,10 +34,8 @@ _GOOD_ENOUGH = 0.05  # of each datum's error: the rms over the posterior
 _GOOD_ENOUGH_TO_REUSE = 0.12  # the same, once an inference has finished with these nodes
 _MOST_ROUNDS, _MORE_NODES = 4, 8
 _NOTABLE_MODE = 0.1  # share of the posterior, for a direct run of its own
-_LARGER_GAIN, _TINY_GAIN = (
-    1.5,
-    1e-3,
-)  # times that of any direct run: the error of the gain is then not known
+# Beyond so many times the gain of any direct run, the error of the gain is not known.
+_LARGER_GAIN, _TINY_GAIN = 1.5, 1e-3
 _ALL_AT_ONCE = 10_000  # places
 
 
@@ -65,8 +63,8 @@ class _Predictions:
         survivals = arrays["survival"].astype(float)
         return np.hstack(
             [
-                predict_many(records[k], data, self.weighting, groups[k], survivals)
-                for k, data in ((one.number, one.data) for one in self.measured)
+                predict_many(records[number], data, self.weighting, groups[number], survivals)
+                for _, number, data, _ in self.measured
             ]
         )
 
