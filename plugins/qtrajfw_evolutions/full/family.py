@@ -117,11 +117,12 @@ class _Trainer:
         radial, first, count = self._radial_basis(), self.examples[0], len(self.examples)
         equation, (_, states, l_max, _) = BlockEquation(radial, first.start), radial.truncation
         what = f"the model of the start with l = {first.start.sector.ell}"
-        require_memory(f"training {what}", BYTES_PER_HISTORY * count * equation.length)
+        require_memory(f"training {what}", BYTES_PER_HISTORY / 2 * count * equation.length)
         say(f"Training {what}: {states} states, l up to {l_max}, {count} histories")
 
         def along(one: _Example) -> Snapshots:
-            return snapshots(BlockEquation(radial, one.start), one.dynamics, one.pilot, one.path)
+            own = BlockEquation(radial, one.start)
+            return snapshots(own, one.dynamics, one.pilot, one.path).thinned()
 
         size = _FEWEST_DIRECTIONS + _DIRECTIONS_PER_HISTORY * count
         basis = reduced_basis(in_threads(along, self.examples, self.threads), size, self.threads)

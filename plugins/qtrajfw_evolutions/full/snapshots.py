@@ -29,6 +29,11 @@ class Snapshots(NamedTuple):
     forward: Singles
     adjoint: Singles
 
+    def thinned(self) -> "Snapshots":
+        """At every other time, from where each begins: many histories overlap enough."""
+        by_time = self.adjoint.reshape(len(self.forward), -1, self.forward.shape[1])
+        return Snapshots(self.forward[::2].copy(), np.concatenate(by_time[::-2]))
+
 
 def snapshots(
     equation: BlockEquation, dynamics: Dynamics, histories: Exposure, path: int
