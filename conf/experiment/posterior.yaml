@@ -3,10 +3,10 @@
 defaults:
   - override /evolution: full
 spectrum: pp
-kappa: 4.9304
-kappa_power: 1.5808
-gamma: 0.2999
-T_f: 0.19409
-tau_med: 0.29387
+kappa: 5.1434
+kappa_power: 1.7351
+gamma: 0.29978
+T_f: 0.19389
+tau_med: 0.26571
 medium:
-  T_scale: 1.0072
+  T_scale: 1.0076
