@@ -76,7 +76,8 @@ class Archive:
         self._cache, self._workers = _cache_of(requests[0]), workers
         self._identities = [one.changed(_NO_ANALYSIS).settings().identity() for one in requests]
         evolved = {key: list(ends) for key, ends in ranges.items() if is_evolved(key)}
-        values = {k: v for k, v in requests[0].numbers().items() if k not in ranges}
+        common = set.intersection(*({*one.numbers().items()} for one in requests))
+        values = {key: value for key, value in common if key not in ranges}
         wanted = {key: [value, value] for key, value in values.items()} | evolved
         for scope in sorted(self._scopes(), key=lambda one: len(one.ranges)):
             is_alike = scope.purpose == purpose and evolved.keys() <= scope.ranges.keys()

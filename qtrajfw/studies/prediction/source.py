@@ -69,14 +69,14 @@ def posed(posterior: Path | None, changes: Changes) -> Posed:
     request = request.changed(kept)
     _warn_of_contradictions(fitted, stated, request)
     draws = {}
-    for key in values.keys() - {CORRELATION}:
+    for key in (key for key in values if key != CORRELATION):
         if key in stated:
             warn(f"{key} was inferred, and is now fixed: the bands are not those of the posterior")
         elif key.startswith("collision.") or not applies(key):
             warn(f"{key} was inferred, and does not apply to this run: its draws are left out")
         else:
             draws[key] = values[key]
-    return Posed(request, {key: draws[key] for key in values if key in draws})
+    return Posed(request, draws)
 
 
 def _carries_over(key: str) -> bool:

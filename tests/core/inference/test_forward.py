@@ -12,7 +12,8 @@ from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.measurements.comparison import predict, predict_many
 from qtrajfw.physics.exposure import cut_to
 from qtrajfw.pipeline.reanalysis import reanalysed
-from qtrajfw.studies.forward import representatives
+from qtrajfw.studies.forward import design, representatives
+from qtrajfw.studies.forward.archive import Archive
 from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.forward.nodes import Node, NodeEvolver, Task
 from qtrajfw.studies.forward.process import Process
@@ -72,6 +73,19 @@ def test_many_survivals_at_once_give_what_each_gives_alone(small_run, changes):
         assert together == pytest.approx(np.array([one.value for one in each]))
         kinds.add(data.about.observable)
     assert kinds == {"raa", "double_ratio", "v2"}
+
+
+def test_stored_nodes_serve_a_fixed_value_only_if_all_collisions_have_it():
+    def archive(ranges, **fixed):
+        changes = Changes.of(fixed, paths=24, propagator=Damping("log"))
+        requests = [Request.of(changes + Changes.of(collision=one)) for one in ("pbpb5020", "pbpb2760")]
+        return Archive(requests, {"gamma": [-4, 0]} | ranges, InProcess(), "a test")
+
+    wide = archive({"collision.sigma_nn": [60, 70]})
+    wide.add(design.first_nodes(wide.ranges, 0))
+    assert len(wide.groups) == 2
+    assert archive({}, **{"collision.sigma_nn": 65}).fixed == {"collision.sigma_nn": 65}
+    assert not archive({}).nodes and not archive({}, **{"collision.sigma_nn": 59}).nodes
 
 
 def through(places, values):
