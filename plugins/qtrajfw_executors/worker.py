@@ -8,7 +8,6 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "
 KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**29)}
 NO_RESTARTS = {"LOKY_MAX_MEMORY_LEAK_SIZE": str(2**60)}  # loky takes a solver's tables for a leak
 _spools: set[Path] = set()
+_loaded: dict[Path, Callable[[object], Any]] = {}  # the last job alone
 
 
 def serve(parent: int) -> None:
@@ -50,8 +50,9 @@ def from_spool(file: Path) -> Any:
         return unpacked(stream)  # our own, in a private folder
 
 
-@lru_cache(maxsize=1)
 def _load(file: Path) -> Callable[[object], Any]:
-    _spools.add(file.parent)
-    function: Callable[[object], Any] = from_spool(file)
-    return function
+    if file not in _loaded:
+        _spools.add(file.parent)
+        _loaded.clear()  # first, or two solvers' tables would be held at once
+        _loaded[file] = from_spool(file)
+    return _loaded[file]

@@ -96,9 +96,8 @@ def test_another_sampler_seed_gives_the_same_medians_and_modes(posterior):
 
 
 def test_another_sampler_seed_gives_two_modes_the_same_weights():
-    first, second = (
-        inferred(Choices(sampler_seed=seed), **{"data.correlation": 1}).modes for seed in (0, 1)
-    )
+    choices = VARIATIONS["gamma_power"].choices
+    first, second = (inferred(choices._replace(sampler_seed=seed)).modes for seed in (0, 1))
     print(first, second, sep="\n")
     assert len(first) == len(second) == 2
     weights = [
