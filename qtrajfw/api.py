@@ -50,7 +50,7 @@ from qtrajfw.interfaces.medium import Conditions, Ensemble, FixedEnsemble, Mediu
 from qtrajfw.interfaces.propagator import LatticeStepper, Problem, Propagator, Stepper, Substitute
 from qtrajfw.interfaces.reader import Reader, ReadOptions, Table
 from qtrajfw.interfaces.tracker import Entry, Metric, Report, Tracker
-from qtrajfw.machine import allotted_cores, require_memory, start_resource_tracker
+from qtrajfw.machine import allotted_cores, release_memory, require_memory, start_resource_tracker
 from qtrajfw.physics.dynamics import Dynamics
 from qtrajfw.physics.eigenbasis import Eigenbasis
 from qtrajfw.physics.exposure import Exposure
@@ -183,6 +183,7 @@ __all__ = [
     "read_npz",
     "read_table",
     "read_text",
+    "release_memory",
     "require_choice",
     "require_memory",
     "require_number",

@@ -1,10 +1,12 @@
 """What this process may use of the machine."""
 
 import atexit
+import ctypes
 import gc
 import math
 import os
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, suppress
 from functools import cache
@@ -32,6 +34,13 @@ def collect_garbage_rarely() -> None:
     none needs collecting at the exit."""
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
+
+
+def release_memory() -> None:
+    """Hand back what glibc keeps of freed arrays: after a training, that can be a gigabyte."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # musl has no such function
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def start_resource_tracker(loky: str = "loky") -> None:

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from qtrajfw.api import release_memory
 from qtrajfw_executors.packing import pack, unpacked
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -54,5 +55,6 @@ def _load(file: Path) -> Callable[[object], Any]:
     if file not in _loaded:
         _spools.add(file.parent)
         _loaded.clear()  # first, or two solvers' tables would be held at once
+        release_memory()
         _loaded[file] = from_spool(file)
     return _loaded[file]

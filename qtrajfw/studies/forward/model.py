@@ -11,6 +11,7 @@ from qtrajfw.config.request import Request
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import collected_warnings, unannounced
 from qtrajfw.interfaces.executor import InProcess, Workers
+from qtrajfw.machine import release_memory
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
 from qtrajfw.pipeline.setup import Setup
@@ -62,6 +63,7 @@ class Model:
     ) -> Iterator[tuple[int, Seen, list[str]]]:
         """As they finish: the index of a place, what is seen there, and the warnings."""
         tasks = list(enumerate(map(self.variant, places)))
+        release_memory()
         # A single run shares its paths out among the workers.
         outer, inner = (self.evolving, InProcess()) if tasks[1:] else (InProcess(), self.workers)
         with progress(label, len(tasks)) as advance:
@@ -95,4 +97,5 @@ def _evolved(setups: Sequence[Setup], workers: Workers) -> list[Record]:
         cores=workers.local_cores(),
     )
     solver = first.settings.evolution.prepare(problem, first.propagator)
+    release_memory()
     return [one.evolve(workers, solver=solver) for one in setups]

@@ -16,6 +16,7 @@ from qtrajfw.files.cache import Arrays
 from qtrajfw.interfaces.evolution import Evolution, Ticket
 from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.interfaces.propagator import Problem, Propagator
+from qtrajfw.machine import release_memory
 from qtrajfw.physics.exposure import Exposure, cut_to
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats, Ints
@@ -72,7 +73,9 @@ class NodeEvolver:
             settings = model.settings_at(node.shared)
             problem = usual._posed(node, settings, leading)[0]
             problems.append(replace(problem, cores=model.workers.local_cores()))
-        return replace(usual, evolution=usual.evolution.trained_on(problems))
+        trained = usual.evolution.trained_on(problems)
+        release_memory()
+        return replace(usual, evolution=trained)
 
     def __call__(self, task: Task) -> Arrays:
         """Arrays [place, representative, state], or the `refusal` of the evolution."""

@@ -78,7 +78,9 @@ def test_many_survivals_at_once_give_what_each_gives_alone(small_run, changes):
 def test_stored_nodes_serve_a_fixed_value_only_if_all_collisions_have_it():
     def archive(ranges, **fixed):
         changes = Changes.of(fixed, paths=24, propagator=Damping("log"))
-        requests = [Request.of(changes + Changes.of(collision=one)) for one in ("pbpb5020", "pbpb2760")]
+        requests = [
+            Request.of(changes + Changes.of(collision=one)) for one in ("pbpb5020", "pbpb2760")
+        ]
         return Archive(requests, {"gamma": [-4, 0]} | ranges, InProcess(), "a test")
 
     wide = archive({"collision.sigma_nn": [60, 70]})
