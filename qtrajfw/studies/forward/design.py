@@ -85,10 +85,6 @@ def _standardised(rows: Floats) -> Floats:
     return np.asarray((rows - np.median(rows, axis=0)) / (rows.std(axis=0) + np.finfo(float).tiny))
 
 
-def is_wide(ends: Sequence[float]) -> bool:
-    return 0 < _WIDE * ends[0] <= ends[1]
-
-
 def _sobol(dimensions: int, count: int, random: np.random.Generator) -> Floats:
     points = qmc.Sobol(max(dimensions, 1), seed=random).random_base2(count.bit_length())
     return np.asarray(points[:count, :dimensions])
@@ -103,7 +99,7 @@ def _spread(ranges: Ranges, shares: Floats) -> list[Place]:
         elif key == "gamma":
             warped = np.arcsinh(np.divide(ends, _GAMMA_SCALE))
             column[:] = _GAMMA_SCALE * np.sinh(np.interp(column, (0, 1), warped))
-        elif is_wide(ends):
+        elif 0 < _WIDE * ends[0] <= ends[1]:
             column[:] = np.exp(np.interp(column, (0, 1), np.log(ends)))
         else:
             column[:] = np.interp(column, (0, 1), ends)

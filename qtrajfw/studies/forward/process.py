@@ -13,7 +13,6 @@ from scipy.special import softmax
 
 from qtrajfw.measurements.likelihood import Forecast
 from qtrajfw.physics.units import Floats, Ints
-from qtrajfw.studies.forward.design import is_wide
 from qtrajfw.studies.forward.keys import T_SCALE, Place, needs_solver
 
 _FOR_TUNING = 400  # places at most, since the cost grows with their cube
@@ -135,13 +134,17 @@ class _Features:
     gamma matters."""
 
     names: Sequence[str]
-    in_log: Sequence[str]
+    in_log: Mapping[str, float]  # those whose values crowd at the low end, above a typical low one
     centre: Floats | float = 0.0
     spread: Floats | float = 1.0
 
     @classmethod
     def spanning(cls, places: Places) -> _Features:
-        wide = [name for name, one in places.items() if is_wide((one.min(), one.max()))]
+        wide = {
+            name: float(np.quantile(one, 0.1))
+            for name, one in places.items()
+            if one.min() > 0 and np.median(one) < one.min() + np.ptp(one) / 3
+        }
         plain = cls(list(places) or [T_SCALE], wide)  # a kernel needs at least one
         rows = plain(places, max(map(len, places.values()), default=1))
         spread = np.ptp(rows, axis=0)
@@ -155,7 +158,7 @@ class _Features:
             power = own.get(f"{name}_power", 0)
             return own.get(name, usual) * scale**3 * (_TYPICAL_T * scale) ** -power
 
-        smooth = {name: np.log(own[name]) for name in self.in_log} | {
+        smooth = {name: np.arcsinh(own[name] / low) for name, low in self.in_log.items()} | {
             "kappa": np.log1p(acting("kappa", 3)),
             "gamma": np.arcsinh(acting("gamma", 0) / (1 + 0.3 * acting("kappa", 3))),
             "T_f": own.get("T_f", 0) / scale,

@@ -30,7 +30,7 @@ from qtrajfw.studies.inference.question import Question
 from qtrajfw.studies.inference.sampling import scouting
 from qtrajfw.studies.priors import ranges_of
 
-_GOOD_ENOUGH = 0.05  # of each datum's error: the rms over the posterior
+_GOOD_ENOUGH = 0.04  # of each datum's error: the rms over the posterior
 _GOOD_ENOUGH_TO_REUSE = 0.12  # the same, once an inference has finished with these nodes
 _MOST_ROUNDS, _MORE_NODES = 4, 8
 _NOTABLE_MODE = 0.1  # share of the posterior, for a direct run of its own

@@ -129,6 +129,19 @@ def test_a_process_knows_its_error_at_new_places_and_where_it_is_large():
     assert np.median(steep) > 4 * np.median(flat)
 
 
+@pytest.mark.parametrize(
+    ("spread", "new"),
+    [(np.linspace(0.01, 2, 12), [0, 0.004]), (np.geomspace(1e-3, 2, 12), [3e-3, 0.02])],
+)
+def test_a_process_follows_a_setting_down_to_its_low_end(spread, new):
+    def truth(x):
+        return 0.5 + 0.1 * (np.log(x) / 4 if new[0] else x)
+
+    process = Process.through([[{"cnm.q0": x}] for x in spread], truth(spread)[:, None, None])
+    found = process({"cnm.q0": np.array(new)}).value[:, 0]
+    assert found == pytest.approx(truth(np.array(new)), abs=1e-3)
+
+
 def test_noisy_data_do_not_blur_a_precise_datum_beside_them():
     random = np.random.default_rng(1)
     places = places_of_nodes(30, random)
