@@ -3,10 +3,10 @@
 defaults:
   - override /evolution: full
 spectrum: pp
-kappa: 5.1434
-kappa_power: 1.7351
-gamma: 0.29978
-T_f: 0.19389
-tau_med: 0.26571
+kappa: 4.9881
+kappa_power: 1.5358
+gamma: 0.30548
+T_f: 0.19457
+tau_med: 0.28568
 medium:
-  T_scale: 1.0076
+  T_scale: 1.0101
