@@ -13,7 +13,7 @@ _TOOLS = {
     "check": ("check", "test a configuration's convergence on a few of its paths"),
     "paper": ("paper", "make the eight figures of arXiv:2205.10289, and one with jumps"),
     "fit": ("fit", "fit gamma, or gamma and a constant kappa, to measurements"),
-    "infer": ("infer", "a posterior for kappa(T) and gamma, from three collision energies"),
+    "infer": ("infer", "a posterior for kappa(T), gamma or any other settings, from the data"),
     "variations": ("variations", "that posterior under each of the other assumptions, as a table"),
     "predict": ("predict", "a run's tables and figures, with the bands of a posterior"),
     "rebin": ("rebin", "give a stored result other bins, cuts, feed-down, spectrum, cnm or data"),
