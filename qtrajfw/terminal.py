@@ -6,7 +6,7 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -103,6 +103,11 @@ def signals_interrupt() -> Iterator[None]:
     finally:
         for number, handler in usual.items():
             signal.signal(number, handler)
+
+
+def intervals(row: Mapping[str, float]) -> list[str]:
+    """Those of a row at 68 % and 95 %."""
+    return [f"{row[f'low_{level}']:.3f} to {row[f'high_{level}']:.3f}" for level in (68, 95)]
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:

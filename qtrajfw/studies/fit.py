@@ -21,7 +21,6 @@ from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.pipeline.setup import Setup
-from qtrajfw.record.record import MEDIUM_COLLISION
 from qtrajfw.record.store import RESULT_FILE
 from qtrajfw.studies.fit_figures import draw_best, draw_regions
 from qtrajfw.studies.forward.keys import widest
@@ -123,6 +122,7 @@ def _scanned(
     ):
         middle = widest({name: axis[[0, -1]].tolist() for name, axis in axes.items()})
         model = Model([request], middle, workers)
+        model.require_own_media()
         setup, covered = model.setups[0], _covered(model, sets)
         if shares_work:  # what the nodes share is made first, on all the cores
             setup.settings.evolution.prepare(setup.problem, setup.propagator)
@@ -132,9 +132,6 @@ def _scanned(
 def _covered(model: Model, sets: Sequence[DataSet]) -> list[DataSet]:
     """The sets that these paths can predict, found before any evolution."""
     (setup,), (result,), covered = model.setups, model.records, []
-    made_for = setup.provenance[MEDIUM_COLLISION]
-    if not setup.settings.conditions.collision.is_labelled(made_for):
-        raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
     for one in sets:
         if predict(result, one, setup.settings.analysis.weighting).data.points:
             covered.append(one)

@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> None:
     print("Fitted to " + ", ".join(f"{one.name} ({one.about.state})" for one in fitted.sets) + "\n")
     table = [["", "best", *(f"{level} %" for level in LEVELS)]]
     for row in fitted.intervals:
-        ranges = [f"{row[f'low_{level}']:.3f} to {row[f'high_{level}']:.3f}" for level in LEVELS]
+        ranges = terminal.intervals(row)
         table.append([row["parameter"], f"{row['best']:.3f}", *ranges])
     terminal.print_table(table)
     lowest, exact = fitted.intervals[0], fitted.best.outputs.total_chi2

@@ -48,7 +48,7 @@ def run(arguments: Namespace) -> None:
     posterior = inferred.posterior
     table = [["", "median", "68 %", "95 %", "best"]]
     for row in inferred.tables["posterior"]:
-        ranges = [f"{row[f'low_{level}']:.3f} to {row[f'high_{level}']:.3f}" for level in (68, 95)]
+        ranges = terminal.intervals(row)
         best = posterior.best[row["parameter"]]
         table.append([row["parameter"], f"{row['median']:.3f}", *ranges, f"{best:.3f}"])
     terminal.print_table(table)

@@ -20,7 +20,7 @@ def run(arguments: Namespace) -> None:
     tables = predict(changes, arguments.posterior, directory).tables
     table = [["integrated", "median", "68 %", "95 %", "numerical error"]]
     for row in (row for row in tables.get("raa_integrated", []) if row["state"] in UPSILONS):
-        ranges = [f"{row[f'low_{level}']:.3f} to {row[f'high_{level}']:.3f}" for level in (68, 95)]
+        ranges = terminal.intervals(row)
         table.append([row["state"], f"{row['value']:.3f}", *ranges, f"{row['error']:.2g}"])
     if table[1:]:
         terminal.print_table(table)

@@ -15,8 +15,6 @@ from qtrajfw.api import (
     Problem,
     Start,
     array_digest,
-    require_memory,
-    say,
 )
 from qtrajfw_evolutions.basis import RadialBasis, Truncation
 from qtrajfw_evolutions.blocks import BlockEquation
@@ -27,9 +25,9 @@ from qtrajfw_evolutions.full.projection import Projection, project
 from qtrajfw_evolutions.full.snapshots import Snapshots, reduced_basis, snapshots
 from qtrajfw_evolutions.full.threads import in_threads
 from qtrajfw_evolutions.full.training import (
-    BYTES_PER_HISTORY,
     TRUNCATIONS,
     Arrays,
+    announce_training,
     operations,
 )
 
@@ -115,10 +113,8 @@ class _Trainer:
     def _train(self) -> Arrays:
         """The projection if it serves all the problems, and otherwise the basis."""
         radial, first, count = self._radial_basis(), self.examples[0], len(self.examples)
-        equation, (_, states, l_max, _) = BlockEquation(radial, first.start), radial.truncation
-        what = f"the model of the start with l = {first.start.sector.ell}"
-        require_memory(f"training {what}", BYTES_PER_HISTORY / 2 * count * equation.length)
-        say(f"Training {what}: {states} states, l up to {l_max}, {count} histories")
+        equation = BlockEquation(radial, first.start)
+        announce_training(equation, count, kept=0.5)
 
         def along(one: _Example) -> Snapshots:
             own = BlockEquation(radial, one.start)

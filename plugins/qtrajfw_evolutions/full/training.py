@@ -27,7 +27,7 @@ TRUNCATIONS = Truncation().and_finer(7)
 _SHARE_OF_TOLERANCE = 0.85  # that the first truncation may take
 _TRIALS, _HISTORIES = 6, 11
 _DIRECTIONS_PER_HISTORY, _MOST_DIRECTIONS = 29, 720  # the first is for up to 56 states
-BYTES_PER_HISTORY = 600  # for each number of a state
+_BYTES_PER_HISTORY = 600  # for each number of a state
 
 
 class Training(NamedTuple):
@@ -124,10 +124,8 @@ class Trainer:
         return trial(equation, self.dynamics, self.envelope.histories(_TRIALS), path)._asdict()
 
     def _train(self, equation: BlockEquation, count: int) -> Arrays:
-        _, states, l_max, _ = equation.basis.truncation
-        what = f"the model of the start with l = {self.start.sector.ell}"
-        require_memory(f"training {what}", BYTES_PER_HISTORY * count * equation.length)
-        say(f"Training {what}: {states} states, l up to {l_max}, {count} histories")
+        announce_training(equation, count)
+        states = equation.basis.truncation.states
         histories, family = self.envelope.histories(count), self._family
 
         def along(path: int) -> Snapshots:
@@ -164,6 +162,14 @@ class Trainer:
     @cached_property
     def _fetched(self) -> dict[bytes, Arrays]:
         return {}
+
+
+def announce_training(equation: BlockEquation, histories: int, kept: float = 1.0) -> None:
+    """Refuses one whose snapshots, of which this share is `kept`, do not fit in memory."""
+    _, states, l_max, _ = equation.basis.truncation
+    what = f"the model of the start with l = {equation.start.sector.ell}"
+    require_memory(f"training {what}", kept * _BYTES_PER_HISTORY * histories * equation.length)
+    say(f"Training {what}: {states} states, l up to {l_max}, {histories} histories")
 
 
 def _spread(ends: Range) -> list[float]:

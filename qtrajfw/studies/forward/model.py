@@ -9,14 +9,14 @@ from typing import Generic, NamedTuple, TypeVar
 
 from qtrajfw.config.request import Request
 from qtrajfw.config.settings import Settings
-from qtrajfw.errors import collected_warnings, unannounced
+from qtrajfw.errors import InputError, collected_warnings, unannounced
 from qtrajfw.interfaces.executor import InProcess, Workers
 from qtrajfw.machine import release_memory
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.progress import progress
-from qtrajfw.record.record import Record
+from qtrajfw.record.record import MEDIUM_COLLISION, Record
 from qtrajfw.studies.forward.keys import EXPOSURE, Place, moves_paths
 
 Seen = TypeVar("Seen")
@@ -49,6 +49,19 @@ class Model:
     @property
     def evolving(self) -> Workers:
         return self.setups[0].evolving(self.workers)
+
+    def require_own_media(self) -> None:
+        """For a study that fits each collision's data."""
+        for setup in self.setups:
+            made_for = setup.provenance[MEDIUM_COLLISION]
+            if not setup.settings.conditions.collision.is_labelled(made_for):
+                raise InputError(
+                    f"a medium of {made_for} cannot be fitted to another collision's data"
+                )
+            if self.setups[1:] and not made_for:
+                raise InputError(
+                    "this medium does not say which collision it is of: choose only that one"
+                )
 
     def settings_at(self, place: Place, collision: int = 0) -> Settings:
         return self.requests[collision].changed(self.reference | place).settings()

@@ -11,6 +11,7 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import COEFFICIENTS, Request
 from qtrajfw.errors import InputError, collected_warnings, require_choice, require_number
 from qtrajfw.geometry.collision import Collision
+from qtrajfw.hooks import ANALYSES
 from qtrajfw.studies.forward.keys import can_be_free, require_fixed_paths
 from qtrajfw.studies.priors import USUAL_PRIORS, Prior, given_priors
 
@@ -53,7 +54,7 @@ class Question:
     def text(self) -> str:
         """It tells questions to the same nodes apart."""
         settings = self.request.config.parameters()
-        analysis = {k: v for k, v in settings.items() if k.startswith(("cnm", "feeddown", "data"))}
+        analysis = {k: v for k, v in settings.items() if k.startswith((*ANALYSES, "data"))}
         return repr((self.priors, analysis, settings["spectrum"], self.is_strict))
 
     @classmethod

@@ -16,7 +16,7 @@ from qtrajfw.interfaces.executor import Workers
 from qtrajfw.measurements.comparison import predict, predict_many
 from qtrajfw.measurements.likelihood import Forecast, Likelihood
 from qtrajfw.physics.units import Floats, Ints
-from qtrajfw.record.record import MEDIUM_COLLISION, Record
+from qtrajfw.record.record import Record
 from qtrajfw.studies.forward import design
 from qtrajfw.studies.forward.archive import Archive
 from qtrajfw.studies.forward.findings import Findings, direct_records
@@ -79,7 +79,7 @@ class Survey:
         self._question, ranges = question, ranges_of(question.priors)
         self._archive = Archive(question.requests, ranges, workers, "inference")
         model = self._archive.model
-        _require_own_media(model.records, question)
+        model.require_own_media()
         weighting = model.setups[0].settings.analysis.weighting
         self._measured = covered(measured, model.records, weighting)
         self._shares = npdf_shares(self._measured, model.records, weighting)
@@ -172,13 +172,3 @@ class Survey:
 
     def _evolved(self, place: Place) -> Place:
         return {key: place[key] for key in self._archive.ranges}
-
-
-def _require_own_media(records: Sequence[Record], question: Question) -> None:
-    for record, collision in zip(records, question.collisions, strict=True):
-        if not collision.is_labelled(made_for := record.provenance[MEDIUM_COLLISION]):
-            raise InputError(f"a medium of {made_for} cannot be fitted to another collision's data")
-        if records[1:] and not made_for:
-            raise InputError(
-                "this medium does not say which collision it is of: choose only that one"
-            )

@@ -29,12 +29,13 @@ from qtrajfw.studies.forward.archive import Archive
 from qtrajfw.studies.forward.findings import Findings, direct_records
 from qtrajfw.studies.forward.keys import Place, require_fixed_paths
 from qtrajfw.studies.forward.process import Process, columns_of
+from qtrajfw.studies.inference.draws_file import DRAWS_FILE
 from qtrajfw.studies.parent import parent_record
 from qtrajfw.studies.prediction.source import posed
 from qtrajfw.studies.prediction.tables import Layout, Tables
 from qtrajfw.studies.quantiles import QUANTILES
 
-_DRAWS_FILE = "draws.csv"
+_DRAWS_TABLE = "draws.csv"
 _PLACES_AT_ONCE, _DRAWS_AT_ONCE = 6, 500
 
 
@@ -69,7 +70,7 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
             raise InputError("every setting of the posterior has been given a value: do a run")
         directory = directory or request.directory
         require_no_work(directory)
-        if any((directory / name).exists() for name in (_DRAWS_FILE, "posterior.nc")):
+        if any((directory / name).exists() for name in (_DRAWS_TABLE, DRAWS_FILE)):
             raise InputError(f"{directory} already holds a study: choose another directory")
         request.presentation()  # reads the user's data before the work
         places = [
@@ -91,7 +92,7 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
             parent.files += [write_csv(directory / f"{k}.csv", rows) for k, rows in tables.items()]
             if request.has_figures():
                 parent.files += draw_figures(figures, directory, workers)
-            parent.files.append(write_csv(directory / _DRAWS_FILE, places))  # it marks the end
+            parent.files.append(write_csv(directory / _DRAWS_TABLE, places))  # it marks the end
             parent.metrics += _metrics(tables)
     return Predicted({**tables, "draws": places}, values, figures, said, directory)
 
