@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from qtrajfw.config.presentation import analysis_of, title_of
+from qtrajfw.config.presentation import analysis_of
 from qtrajfw.errors import EXPECTED_ERRORS, InputError, RunWarning, describe, say
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.pipeline.run import Run
@@ -139,12 +139,12 @@ def _print_link(link: str | None) -> None:
 
 
 def print_summary(record: Record, directory: Path) -> None:
-    cuts = analysis_of(record.config).cuts
+    analysis = analysis_of(record.config)
     print()
     if record.no_jumps is not None and not record.has_geometry:
-        print_table(regeneration_rows(record, cuts))
+        print_table(regeneration_rows(record, analysis.cuts))
         print()
-    print_table(summary_rows(record, cuts, title_of(record.config).collision.ratio_name))
+    print_table(summary_rows(record, analysis))
     ran, asked = (record.provenance.get(key) for key in ("propagator", "propagator_requested"))
     note = "" if ran == asked else f", NOT {asked}: {record.provenance['propagator_note']}"
     print(f"\nPaths: {len(record.survival)}. Propagator: {ran}{note}.\nFiles: {directory}")

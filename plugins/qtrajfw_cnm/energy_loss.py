@@ -1,7 +1,8 @@
 """Coherent energy loss and pT broadening, after Arleo and Peigné."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class EnergyLoss(ColdMatter):
     q0: float = 0.075
     alpha_s: Any = 0.5  # a number, or "running"
     Lambda: float = 0.25
+
+    citations: ClassVar[Sequence[str]] = ("2401.16704",)
 
     def __post_init__(self) -> None:
         require_number("cnm.mass (GeV)", self.mass, at_least=2, at_most=20)

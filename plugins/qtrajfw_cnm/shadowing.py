@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,8 @@ class Shadowing(ColdMatter):
     mass: float = UPSILON_MASS
     x_factor: float = 1.0
     path: str | None = None
+
+    citations: ClassVar[Sequence[str]] = ("2112.12462", "2401.16704")
 
     def __post_init__(self) -> None:
         require_number("cnm.mass (GeV)", self.mass, at_least=2, at_most=20)

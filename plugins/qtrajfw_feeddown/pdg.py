@@ -21,6 +21,8 @@ _BRANCHING = (
 class PdgFeedDown(FeedDown):
     """The PDG's branching fractions, and the paper's pp cross sections."""
 
+    citations = ("2205.10289", "2012.01240")
+
     def decays(self) -> Decays:
         branching = np.eye(len(_OBSERVED))
         branching[: len(_BRANCHING)] = _BRANCHING

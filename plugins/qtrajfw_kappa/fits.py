@@ -15,6 +15,7 @@ class _Fit(Kappa):
     """kappa-hat = 1 / (c0 + c1 x^(1/2) + c2 x + c3 x^(3/2)), with x = T / 0.150 GeV."""
 
     coefficients: ClassVar[tuple[float, float, float, float]]
+    citations = ("2007.10078",)
 
     def __call__(self, T: Floats) -> Floats:
         if np.any(T < _LOWEST_T):

@@ -69,6 +69,8 @@ class BundledMedium(FieldMedium):
 
     T_scale: float = 1.0
 
+    citations = ("2101.02827",)
+
     def __post_init__(self) -> None:
         require_scale(self.T_scale)
 

@@ -21,6 +21,8 @@ class KsuOrder(PotentialOrder):
     debye_factor: float = 1.0
     tolerance: float = PotentialOrder.tolerance
 
+    citations = ("2007.10211", "2010.05457")
+
     def __post_init__(self) -> None:
         require_number("order.sigma", self.sigma, at_least=0, at_most=10)
         require_number("order.r_breaking", self.r_breaking, at_least=0.01, at_most=1000)

@@ -15,6 +15,8 @@ class LeadingOrder(Order):
 
     screening: float | None = field(default=None, kw_only=True)
 
+    citations = ("2205.10289", "2012.01240")
+
     def __post_init__(self) -> None:
         require_screening(self.screening)
 

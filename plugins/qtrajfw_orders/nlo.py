@@ -20,6 +20,8 @@ class NextToLeadingOrder(Order):
 
     screening: float | None = field(default=None, kw_only=True)
 
+    citations = ("2205.10289",)
+
     def __post_init__(self) -> None:
         require_screening(self.screening)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from qtrajfw.config.keys import flatten
 from qtrajfw.config.objects import name_of, object_named_in
 from qtrajfw.config.typed import build
 from qtrajfw.errors import InputError, require_number
@@ -17,8 +18,12 @@ from qtrajfw.measurements.objective import Objective
 from qtrajfw.observables.analysis import Analysis, Bins, Cuts
 from qtrajfw.physics.pair import is_bottom
 from qtrajfw.record.earlier import medium_collision
-from qtrajfw.record.record import Record, has_signed_y
-from qtrajfw.report.presentation import Presentation, Title
+from qtrajfw.record.record import Record
+from qtrajfw.report.presentation import Presentation
+from qtrajfw.report.title import Title
+
+_EVOLUTIONS = {"heff": "no jumps", "full": "with jumps", "jumps": "sampled jumps"}
+_COLD_MATTER = {"npdf": "nPDF", "energy_loss": "energy loss", "both": "nPDF and energy loss"}
 
 
 @dataclass(frozen=True)
@@ -43,15 +48,14 @@ class _Quark:
 
 def presentation_of(config: Mapping[str, Any]) -> Presentation:
     """Reads the user's data files."""
-    collision = build(Collision, "collision", config["collision"])
-    sets = data_sets_of(config, [collision])
+    title = title_of(config)
+    sets = data_sets_of(config, [title.analysis.collision])
     return Presentation(
-        analysis=analysis_of(config),
+        analysis=title.analysis,
         sets=sets,
         counted=objective_of(config).chosen_from(sets),
         figures=has_figures(config),
-        title=title_of(config),
-        wording=Wording.of(collision, _is_bottom(config)),
+        title=title,
     )
 
 
@@ -83,7 +87,8 @@ def has_figures(config: Mapping[str, Any]) -> bool:
 
 def analysis_of(config: Mapping[str, Any]) -> Analysis:
     bins, cuts = build(Bins, "bins", config["bins"]), build(Cuts, "cuts", config["cuts"])
-    return Analysis(bins, cuts, config["weighting"], has_signed_y(config))
+    collision = build(Collision, "collision", config["collision"])
+    return Analysis(bins, cuts, config["weighting"], collision)
 
 
 def data_sources_of(config: Mapping[str, Any]) -> tuple[bool, list[DataFile]]:
@@ -106,26 +111,39 @@ def _coefficient(config: Mapping[str, Any], key: str) -> str:
     value, power = config[key], float(config.get(f"{key}_power", 0))
     if not (name := object_named_in(value)):
         name = Path(str(value)).name
-        name = f"{parse_number(name, key):.3g}" if key == "gamma" and is_number(name) else name
+        name = f"{parse_number(name, key):.3g}" if is_number(name) else name
+    name = name.replace("-", "\N{MINUS SIGN}") if is_number(name) else name
     return f"{name} (T/250 MeV)^{-power:.3g}" if power else name
 
 
 def title_of(config: Mapping[str, Any]) -> Title:
-    collision = build(Collision, "collision", config["collision"])
-    medium, order, evolution = (name_of(config[kind]) for kind in ("medium", "order", "evolution"))
-    kappa, gamma = _coefficient(config, "kappa"), _coefficient(config, "gamma")
-    if isinstance(scale := config["medium"].get("T_scale"), int | float) and scale != 1:
-        medium = f"{medium} with T \N{MULTIPLICATION SIGN} {scale:.4g}"
-    if isinstance(screening := config["order"].get("screening"), int | float):
-        evolution = f"{evolution}, screened at {screening:g} fm"
-    if (cnm := name_of(config["cnm"])) != "none":
-        evolution = f"{evolution}, cnm: {cnm}"
-    if config["spectrum"] != "paper":
-        evolution = f"{evolution}, spectrum: {Path(config['spectrum']).name}"
-    quark = "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV, "
-    return Title(
-        collision,
-        f"{medium}, {quark}{order.upper()} {evolution}",
-        f"κ/T³: {kappa}, \N{GREEK SMALL LETTER GAMMA}/T³: {gamma}",
-        f"above {1000 * float(config['T_f']):g} MeV",
-    )
+    analysis = analysis_of(config)
+    wording = Wording.of(analysis.collision, _is_bottom(config))
+    return Title(analysis, wording, {key: one for key, one in _phrases(config).items() if one})
+
+
+def _phrases(config: Mapping[str, Any]) -> dict[str, str]:
+    """A setting that is usually left alone is named only if it was not."""
+    numbers = {key: one for key, one in flatten(config).items() if isinstance(one, int | float)}
+    evolution, cnm, feeddown = (name_of(config[kind]) for kind in ("evolution", "cnm", "feeddown"))
+
+    def unless(usual: float | None, key: str, phrase: str) -> dict[str, str]:
+        return {key: phrase.format(numbers[key])} if numbers.get(key, usual) != usual else {}
+
+    return {
+        "medium": f"{name_of(config['medium'])} medium",
+        **unless(False, "medium.average", "mean T"),
+        **unless(0, "medium.events", "event by event"),
+        **unless(1, "medium.T_scale", "T \N{MULTIPLICATION SIGN} {:.4g}"),
+        "mass": "" if _is_bottom(config) else f"M = {float(config['mass']):g} GeV",
+        "order": name_of(config["order"]).upper(),
+        "evolution": _EVOLUTIONS.get(evolution, evolution),
+        **unless(None, "order.screening", "screened at {:g} fm"),
+        "kappa": f"κ/T³: {_coefficient(config, 'kappa')}",
+        "gamma": f"\N{GREEK SMALL LETTER GAMMA}/T³: {_coefficient(config, 'gamma')}",
+        "T_f": f"T > {1000 * float(config['T_f']):.4g} MeV",
+        **unless(0.6, "tau_med", "after {:.3g} fm"),
+        "cnm": _COLD_MATTER.get(cnm, f"cold matter: {cnm}") * (cnm != "none"),
+        "spectrum": f"spectrum: {Path(config['spectrum']).name}" * (config["spectrum"] != "paper"),
+        "feeddown": f"feed-down: {feeddown}" * (feeddown != "pdg"),
+    }

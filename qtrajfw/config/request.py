@@ -19,6 +19,7 @@ from qtrajfw.config.presentation import (
     has_figures,
     objective_of,
     presentation_of,
+    title_of,
 )
 from qtrajfw.config.settings import (
     Settings,
@@ -37,6 +38,7 @@ from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.objective import Objective
 from qtrajfw.physics.spectrum import Spectrum
 from qtrajfw.report.presentation import Presentation
+from qtrajfw.report.title import Title
 
 Ends = tuple[float, float] | None
 
@@ -82,6 +84,9 @@ class Request:
     def presentation(self) -> Presentation:
         """Reads the user's data files."""
         return presentation_of(self.config.thawed())
+
+    def title(self) -> Title:
+        return title_of(self.config.thawed())
 
     def data_sets(self, collisions: Sequence[Collision], files: Sequence[Path]) -> list[DataSet]:
         """Those of the config and of further `files`, for several collisions."""

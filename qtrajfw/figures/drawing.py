@@ -1,45 +1,71 @@
 """A figure that is not yet drawn, so that it can go to files, to a notebook or into given axes."""
 
-from collections.abc import Callable, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from qtrajfw.errors import InputError
-from qtrajfw.figures.canvas import blank, save
+from qtrajfw.figures.caption import credit_for
+from qtrajfw.figures.style import in_users_axes, styled
+from qtrajfw.measurements.data_set import DataSet
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from qtrajfw.figures.canvas import StyledFigure
+
+_LOWEST, _HIGHEST, _ALL_ROWS = 0.3, 0.65, 1.15  # heights, over the figure's width
+
+
+class Grid(NamedTuple):
+    """Panels that share x within a column and y within a row, and are counted down the columns.
+    A panel's `height`, over the figure's width, usually follows the number of rows."""
+
+    rows: int = 1
+    columns: int = 1
+    height: float | None = None
+    gap: float = 1.0  # between the panels, over the usual one
 
 
 @dataclass(frozen=True)
 class Drawing:
-    """`draw` takes the panels, row by row; `shape` has their number in each row. With `overlays`
-    it also takes a single panel, and draws all its states there."""
+    """`draw` takes the panels of the `grids`, which lie one above another. With `overlays` it also
+    takes a single panel, and draws all its states there. `sets` are the data that it shows."""
 
     draw: Callable[[Sequence[Any]], None]
-    shape: Sequence[int]
-    share_y: bool = True
+    grids: Sequence[Grid]
+    title: Sequence[Sequence[str]]
+    sets: Sequence[DataSet] = ()
     overlays: bool = False
 
-    def figure(self, title: str) -> Figure:
-        with blank(len(self.shape), max(self.shape), title, self.share_y) as (figure, axes):
-            rows = list(zip(axes, self.shape, strict=True))
-            for unused in (panel for row, count in rows for panel in row[count:]):
-                unused.remove()
-            self.draw([panel for row, count in rows for panel in row[:count]])
-        return figure
+    def figure(self, users_style: Mapping[str, Any] | None = None) -> StyledFigure:
+        from qtrajfw.figures.canvas import laid_out
 
-    def save(self, stem: Path, title: str) -> list[Path]:
-        return save(self.figure(title), stem)
+        usual = float(np.clip(_ALL_ROWS / sum(one.rows for one in self.grids), _LOWEST, _HIGHEST))
+        grids = [one._replace(height=one.height or usual) for one in self.grids]
+        with styled(users_style):
+            return laid_out(self.draw, grids, self.title, credit_for(self.sets))
 
-    def into(self, axes: Any) -> Figure:
-        """Draw into someone else's axes, in their style."""
-        panels = list(np.ravel(axes))
+    def save(self, stem: Path, users_style: Mapping[str, Any] | None = None) -> list[Path]:
+        return self.figure(users_style).save(stem)
+
+    def plot(self, axes: Any) -> Figure:
+        """A figure of its own, or that of someone else's `axes`, in their style."""
+        if axes is None:
+            return self.figure()
+        panels, count = list(np.ravel(axes)), sum(one.rows * one.columns for one in self.grids)
         if not all(hasattr(panel, "get_xlim") for panel in panels):
             raise InputError(f"ax takes Matplotlib's axes, got {axes!r}")
-        if len(panels) != sum(self.shape) and not (self.overlays and len(panels) == 1):
-            wanted = f"{'1 or ' * self.overlays}{sum(self.shape)}"
+        if len(panels) != count and not (self.overlays and len(panels) == 1):
+            wanted = f"{'1 or ' * (self.overlays and count > 1)}{count}"
             raise InputError(f"this figure needs {wanted} axes, got {len(panels)}")
-        self.draw(panels)
+        with in_users_axes():
+            self.draw(panels)
+            if panels[-1].get_legend_handles_labels()[1]:
+                panels[-1].legend()
         return panels[0].figure.figure  # the first may be a subfigure

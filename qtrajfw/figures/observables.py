@@ -1,13 +1,15 @@
-"""A run's figures, each drawn from its tables."""
+"""The figures of tables: those of a run, of a sweep's bands or of a prediction."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qtrajfw.figures.drawing import Drawing
-from qtrajfw.figures.panels import Series, draw_row, draw_states, has_bands
-from qtrajfw.figures.wording import Wording
+from qtrajfw.figures.caption import Caption
+from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.panels import DASHES, NPDF, Band, Series, draw_curves, draw_points, sets_for
+from qtrajfw.figures.style import color
+from qtrajfw.figures.wording import MEAN_NPART
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.evolution import TIMELINE_QUANTITIES, Timeline
 from qtrajfw.measurements.data_set import DataSet
@@ -16,60 +18,82 @@ from qtrajfw.physics.pair import STATES
 
 Tables = Mapping[str, list[Row]]
 
+USUAL_LABEL = "qtrajfw"
 _STATES_SHOWN: dict[str, Sequence[str]] = {"raa": UPSILONS, "double_ratio": ("2S/1S", "3S/2S")}
 _STATES_SHOWN |= dict.fromkeys(FLOWS, ("1S",))
 _LOWEST_POPULATION = 1e-8  # drawn
+_ALONG_TIME = {"singlet_share": "singlet share", "trace": "trace followed", "mean_l": "mean $l$"}
 
 
-def curves(
+class Curve(NamedTuple):
+    """The `tables` of one model, with these `bands` among their columns."""
+
+    label: str
+    tables: Tables
+    bands: Sequence[Band] = ()
+
+    @property
+    def has_geometry(self) -> bool:
+        return bool(np.isfinite(self.tables["survival"][0]["b"]))
+
+    def series(self, table: str) -> Series:
+        """With the nPDF's band, where that is known."""
+        rows, cold = self.tables[table], self.tables.get(table.replace("raa_", "cnm_", 1), [])
+        if not table.startswith("raa_") or not any(row["both_npdf"] > 0 for row in cold):
+            return Series(self.label, rows, self.bands)
+        rows = [
+            row | {NPDF.low: row["value"] - npdf, NPDF.high: row["value"] + npdf}
+            for row, npdf in zip(rows, (one["both_npdf"] for one in cold), strict=True)
+        ]
+        return Series(self.label, rows, [*self.bands, NPDF])
+
+
+def table_of(observable: str, axis: str) -> str:
+    return f"{observable}_{'centrality' if axis == MEAN_NPART else axis}"
+
+
+def along_axes(
     observable: str,
-    along: Sequence[str],
-    tables: Tables,
+    axes: Sequence[str],
+    curves: Sequence[Curve],
     sets: Sequence[DataSet],
-    label: str | None,
-    wording: Wording,
+    caption: Caption,
 ) -> Drawing:
     """A panel for each axis and state."""
-    sums = {row["state"] for row in tables[f"{observable}_{along[0]}"] if "+" in row["state"]}
+    series = {axis: _series(observable, axis, curves) for axis in axes}
+    sums = {row["state"] for row in series[axes[0]][0].rows if "+" in row["state"]}
     states = (*_STATES_SHOWN[observable], *sorted(sums))
-    shown = _widest(sets) if observable == "v2" else sets
+    sets = _widest(sets) if observable == "v2" else sets
+    shown = [one for axis in axes for one in sets_for(sets, observable, axis, states)]
 
     def draw(panels: Sequence[Any]) -> None:
-        for index, axis in enumerate(along):
+        for index, axis in enumerate(axes):
             own = panels[index * len(states) : (index + 1) * len(states)]
-            rows = tables[f"{observable}_{axis}"]
-            series = [Series(label or _name_of(rows), rows)]
-            if observable == "raa" and f"cnm_{axis}" in tables:
-                series = _by_matter(tables[f"cnm_{axis}"], label)
-            draw_row(own, observable, axis, states, series, shown, wording)
+            draw_curves(own, observable, axis, states, series[axis], shown, caption.wording)
 
-    if len(states) == 1:
-        return Drawing(draw, [len(along)], share_y=False)
-    return Drawing(draw, [len(states)] * len(along), overlays=len(along) == 1)
+    grids = [Grid(1, len(states))] * len(axes) if axes[1:] else [Grid(len(states))]
+    return Drawing(draw, grids, caption.title(axes), shown, overlays=len(axes) == 1)
 
 
-def _name_of(rows: Sequence[Row]) -> str:
-    return "median, 68 % and 95 %\n(bars: numerical error)" if has_bands(rows) else "qtrajfw"
+def _series(observable: str, axis: str, curves: Sequence[Curve]) -> list[Series]:
+    """A run on its own has room for the parts of its cold matter."""
+    table, (first, *others) = table_of(observable, axis), curves
+    series = [
+        one.series(table)._replace(number=number if others else None)
+        for number, one in enumerate(curves)
+        if table in one.tables and (one.has_geometry or axis != "npart")
+    ]
+    parts = first.tables.get(table_of("cnm", axis))
+    if observable != "raa" or not parts or others or first.label != USUAL_LABEL:
+        return series
+    return [
+        series[0]._replace(label="hot and cold matter"),
+        *(Series(f"{name} alone", _taken_from(parts, name)) for name in ("hot", "cold")),
+    ]
 
 
-def _by_matter(rows: Sequence[Row], label: str | None) -> list[Series]:
-    """A curve with a `label` is one of several results, and has no room for its parts."""
-
-    def part(name: str) -> list[Row]:
-        columns = {"value": name, "error": f"{name}_error"}
-        columns |= {"npdf": "both_npdf"} if name == "both" else {}
-        return [row | {key: row[column] for key, column in columns.items()} for row in rows]
-
-    if label:
-        return [Series(label, part("both"))]
-    names = {"both": "hot and cold matter", "hot": "hot alone", "cold": "cold alone"}
-    return [Series(text, part(name)) for name, text in names.items()]
-
-
-def by_state(rows: Sequence[Row], observable: str, label: str | None) -> Drawing:
-    """For a medium with no geometry."""
-    series, states = [Series(label or _name_of(rows), rows)], _STATES_SHOWN[observable]
-    return Drawing(lambda panels: draw_states(panels[0], series, states, observable), [1])
+def _taken_from(rows: Sequence[Row], column: str) -> list[Row]:
+    return [row | {"value": row[column], "error": row[f"{column}_error"]} for row in rows]
 
 
 def _widest(sets: Sequence[DataSet]) -> list[DataSet]:
@@ -85,54 +109,62 @@ def _widest(sets: Sequence[DataSet]) -> list[DataSet]:
     return list(chosen.values())
 
 
-def survival(tables: Tables, has_geometry: bool, label: str | None, wording: Wording) -> Drawing:
+def by_state(observable: str, curves: Sequence[Curve], caption: Caption) -> Drawing:
+    """For a medium with no geometry."""
+    series = [one.series(f"{observable}_npart") for one in curves]
+    return _points(series, _STATES_SHOWN[observable], observable, caption)
+
+
+def survival(curves: Sequence[Curve], caption: Caption) -> Drawing:
+    """Against N_part, but of the curves with no geometry if there are any."""
+    curves = [one for one in curves if not one.has_geometry] or curves
+    (label, tables, bands), *others = curves
     quantity = "survival" if "raa_npart" in tables else "population"
-    series = [Series(label or quantity, tables["survival"])]
-    if "regeneration" in tables:
-        without = [
-            row | {"value": row["no_jumps"], "error": row["no_jumps_error"]}
-            for row in tables["regeneration"]
-        ]
-        owner = f"{label}, " if label else ""
-        series = [
-            Series(f"{owner}with jumps", tables["survival"]),
-            Series(f"{owner}no jumps", without),
-        ]
-    if not has_geometry:
-        return Drawing(lambda panels: draw_states(panels[0], series, STATES, quantity), [1])
+    series = [one.series("survival") for one in curves]
+    if "regeneration" in tables and not others:
+        owner = f"{label}, " * (label != USUAL_LABEL)
+        without = Series(f"{owner}no jumps", _taken_from(tables["regeneration"], "no_jumps"))
+        series = [Series(f"{owner}with jumps", tables["survival"], bands), without]
+    if not curves[0].has_geometry:
+        return _points(series, STATES, quantity, caption)
 
     def draw(panels: Sequence[Any]) -> None:
-        for part in [slice(None)] if len(panels) == 1 else [slice(3), slice(3, None)]:
-            draw_row(panels[part], "survival", "npart", STATES[part], series, wording=wording)
-            if quantity == "population":
-                panels[part][0].set_ylabel(quantity)
+        draw_curves(panels, quantity, "npart", STATES, series, (), caption.wording)
 
-    return Drawing(draw, [3, 2], overlays=True)
+    return Drawing(draw, [Grid(len(STATES))], caption.title(["npart"]), overlays=True)
 
 
-def timeline(history: Timeline) -> Drawing:
+def _points(
+    series: Sequence[Series], states: Sequence[str], observable: str, caption: Caption
+) -> Drawing:
+    def draw(panels: Sequence[Any]) -> None:
+        draw_points(panels[0], series, states, observable, caption.wording)
+
+    return Drawing(draw, [Grid()], caption.title(["state"]))
+
+
+def timeline(history: Timeline, caption: Caption) -> Drawing:
+    """A column for each start."""
+
     def draw(panels: Sequence[Any]) -> None:
         for start in range(len(history.value)):
             _draw_start(panels[3 * start : 3 * start + 3], history, start)
 
-    return Drawing(draw, [3] * len(history.value), share_y=False)
+    return Drawing(draw, [Grid(3, len(history.value))], caption.title())
 
 
-def _draw_start(row: Sequence[Any], history: Timeline, start: int) -> None:
-    names = {
-        "singlet_share": "singlet share of what is followed",
-        "trace": "trace that is followed",
-        "mean_l": "mean l",
-    }
+def _draw_start(panels: Sequence[Any], history: Timeline, start: int) -> None:
     for index, name in enumerate(TIMELINE_QUANTITIES):
         value, error = history.value[start, :, index], history.error[start, :, index]
-        panel = row[0 if name in STATES else 2 if name == "mean_l" else 1]
-        panel.plot(history.tau, value, label=names.get(name, name))
-        panel.fill_between(history.tau, value - error, value + error, alpha=0.25, lw=0)
-    row[0].set(ylabel=f"population (start {start})", ylim=(_LOWEST_POPULATION, 40), yscale="log")
-    row[1].set(ylabel="share", ylim=(0, 1.3))
-    row[2].set(ylabel="mean l", ylim=(0, None))
-    row[0].legend(ncols=3, loc="upper right")
-    row[1].legend(loc="upper right")
-    for panel in row:
+        panel = panels[0 if name in STATES else 2 if name == "mean_l" else 1]
+        shade = color(index) if name in STATES else "0.5" if name == "trace" else "black"
+        dashes = DASHES[index if name in STATES else -(name == "trace")]
+        label = "" if name == "mean_l" else _ALONG_TIME.get(name, name)
+        panel.plot(history.tau, value, color=shade, ls=dashes, label=label)
+        panel.fill_between(history.tau, value - error, value + error, color=shade, alpha=0.25, lw=0)
+    panels[0].set(ylabel="population", yscale="log", ylim=(_LOWEST_POPULATION, 3))
+    panels[0].set_title(f"start {start}")
+    panels[1].set(ylabel="share", ylim=(0, 1.05))
+    panels[2].set_ylabel(_ALONG_TIME["mean_l"])
+    for panel in panels:
         panel.set(xlabel="proper time [fm]", xlim=(0, max(history.tau[-1], 1e-3)))

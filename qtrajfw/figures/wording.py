@@ -4,8 +4,19 @@ from typing import NamedTuple
 
 from qtrajfw.geometry.collision import Collision
 
+MEAN_NPART = "centrality_npart"  # the axis of a centrality table that is drawn against its N_part
+SYMBOLS = {
+    "kappa": r"$\hat\kappa$",
+    "kappa_power": "$p$",
+    "gamma": r"$\hat\gamma$",
+    "T_f": "$T_f$ [GeV]",
+    "tau_med": r"$\tau_\mathrm{med}$ [fm]",
+    "medium.T_scale": "scale of $T$",
+    "order.screening": "$r_s$ [fm]",
+}
 _X_LABELS = {"npart": r"$N_\mathrm{part}$", "pt": r"$p_T$ [GeV]", "centrality": "centrality [%]"}
-_Y_LABELS = {"survival": "survival probability", "double_ratio": "double ratio"}
+_X_LABELS[MEAN_NPART] = r"$\langle N_\mathrm{part} \rangle$"
+_Y_LABELS = {"double_ratio": "double ratio"}
 _Y_LABELS |= {"v2": "$v_2$", "v3": "$v_3$"}
 _UPSILON = "\N{GREEK CAPITAL LETTER UPSILON}"
 

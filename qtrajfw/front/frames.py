@@ -3,14 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import TYPE_CHECKING
 
+from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+
+def table_among(tables: Mapping[str, Sequence[Row]], name: str) -> list[Row]:
+    """A copy, which the user may change."""
+    require_choice("table", name, tables)
+    return [dict(row) for row in tables[name]]
 
 
 def frame_of(rows: Sequence[Row]) -> DataFrame:

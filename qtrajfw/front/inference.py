@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qtrajfw.config.changes import Changes, Overrides
-from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
-from qtrajfw.front.frames import ShownAsFrame, frame_of
+from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.words import Words, words_of
 from qtrajfw.studies.inference import study
 from qtrajfw.studies.inference.question import Choices
@@ -68,8 +67,7 @@ class Inference(ShownAsFrame):
 
     def table(self, name: str = "posterior") -> list[Row]:
         """The rows of the CSV file of that name, or the `draws`."""
-        require_choice("table", name, self._tables)
-        return [dict(row) for row in self._tables[name]]
+        return table_among(self._tables, name)
 
     def frame(self, name: str = "posterior") -> DataFrame:
         return frame_of(self.table(name))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.errors import InputError, require_choice
 from qtrajfw.files.rows import Row
-from qtrajfw.front.frames import ShownAsFrame, frame_of
+from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.inference import Inference
 from qtrajfw.physics.units import Floats
 from qtrajfw.studies.prediction import study
@@ -49,8 +49,7 @@ class Prediction(ShownAsFrame):
         """The rows of the CSV file of that name. By default it is the integrated R_AA."""
         tables = self._predicted.tables
         name = name or ("raa_integrated" if "raa_integrated" in tables else "survival")
-        require_choice("table", name, tables)
-        return [dict(row) for row in tables[name]]
+        return table_among(tables, name)
 
     def frame(self, name: str | None = None) -> DataFrame:
         return frame_of(self.table(name))
@@ -62,6 +61,4 @@ class Prediction(ShownAsFrame):
 
     def plot(self, name: str, ax: Any = None, *, label: str | None = None) -> Figure:
         """As for a run's result."""
-        figures = self._predicted.figures
-        drawing = figures.drawing(name, label)
-        return drawing.figure(figures.title) if ax is None else drawing.into(ax)
+        return self._predicted.figures.drawing(name, label).plot(ax)

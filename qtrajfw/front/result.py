@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Any
 from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.config.presentation import analysis_of, presentation_for, title_of
 from qtrajfw.config.request import Request
-from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
-from qtrajfw.front.frames import frame_of, html_table
+from qtrajfw.front.frames import frame_of, html_table, table_among
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.pipeline.reanalysis import reanalysed
 from qtrajfw.pipeline.run import Run, execute
@@ -79,8 +78,7 @@ class Result(Record):
         # The user's data files may be gone, and most tables need none.
         if name not in tables or changes.only("data").keys:
             tables = presentation_for(record).tables(record)
-        require_choice("table", name, tables)
-        return tables[name]
+        return table_among(tables, name)
 
     def frame(self, name: str, overrides: Overrides = (), **settings: Any) -> DataFrame:
         """`name`.csv as a pandas DataFrame."""
@@ -96,9 +94,7 @@ class Result(Record):
         record = reanalysed(self, Changes.of(overrides))
         presentation = presentation_for(record)
         tables = all_tables(record, presentation.analysis)
-        figures = presentation.run_figures(record, tables)
-        drawing = figures.drawing(name, label)
-        return drawing.figure(figures.title) if ax is None else drawing.into(ax)
+        return presentation.run_figures(record, tables).drawing(name, label).plot(ax)
 
     def __repr__(self) -> str:
         caption, rows = self._summary()
@@ -111,6 +107,4 @@ class Result(Record):
         title = title_of(self.config)
         caption = f"{title.of(self)}; paths: {len(self.survival)}"
         caption += "".join(f". WARNING: {message}" for message in self.warnings)
-        return caption, summary_rows(
-            self, analysis_of(self.config).cuts, title.collision.ratio_name
-        )
+        return caption, summary_rows(self, title.analysis)

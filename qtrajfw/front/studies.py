@@ -12,20 +12,23 @@ import numpy as np
 from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import sweep_of
-from qtrajfw.errors import InputError, require_choice, warn
+from qtrajfw.errors import InputError, warn
 from qtrajfw.files.rows import Row
-from qtrajfw.front.frames import ShownAsFrame, frame_of
+from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.result import Result, load
 from qtrajfw.front.words import Words, words_of
 from qtrajfw.physics.pair import STATES
+from qtrajfw.pipeline.reanalysis import reanalysed
 from qtrajfw.studies import check as checking
 from qtrajfw.studies import fit as fitting
 from qtrajfw.studies import paper as the_paper
 from qtrajfw.studies import sweep as sweeping
+from qtrajfw.studies.bands import BAND, Bands, Member
 from qtrajfw.studies.sweep_summary import Summary
 from qtrajfw.turns import at_running
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
@@ -62,18 +65,38 @@ class Sweep(ShownAsFrame):
         ]
 
     def table(self, name: str = "sweep", overrides: Overrides = ()) -> list[Row]:
-        """A row for each job; or the jobs' tables of that name, joined, with the swept values."""
+        """A row for each job; a band, such as `band_raa_npart`; or the jobs' tables of that name,
+        joined, with the swept values."""
         rows = self._summary.overview
-        if name != "sweep":
+        if name.startswith(BAND):
+            rows = table_among(self._bands(overrides).tables(), name)
+        elif name != "sweep":
             rows = [
                 self._summary.varied_in(job) | row
                 for job, result in zip(self._finished, self.results, strict=True)
                 for row in result.table(name, overrides)
             ]
-        return [row | {key: _as_value(row[key]) for key in self._summary.varied} for row in rows]
+        swept = self._summary.varied
+        return [row | {key: _as_value(row[key]) for key in swept if key in row} for row in rows]
 
     def frame(self, name: str = "sweep", overrides: Overrides = ()) -> DataFrame:
         return frame_of(self.table(name, overrides))
+
+    def plot(
+        self, name: str, ax: Any = None, *, label: str | None = None, overrides: Overrides = ()
+    ) -> Figure:
+        """As for a run's result, with the bands."""
+        return self._bands(overrides).figures().drawing(name, label).plot(ax)
+
+    def _bands(self, overrides: Overrides) -> Bands:
+        changes = Changes.of(overrides)
+        self._summary.require_not_swept(changes.keys)
+        return Bands(
+            [
+                Member.of(self._summary.varied_in(job), reanalysed(result, changes))
+                for job, result in zip(self._finished, self.results, strict=True)
+            ]
+        )
 
 
 def _as_value(text: str) -> object:
@@ -121,8 +144,7 @@ class Fit(ShownAsFrame):
 
     def table(self, name: str = "fit") -> list[Row]:
         """The rows of `fit`, with the intervals, or of `scan`."""
-        require_choice("table", name, self._tables)
-        return [dict(row) for row in self._tables[name]]
+        return table_among(self._tables, name)
 
     def frame(self, name: str = "fit") -> DataFrame:
         return frame_of(self.table(name))

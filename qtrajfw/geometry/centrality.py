@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from qtrajfw.errors import InputError, require_number
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.geometry.glauber import Glauber
 
 # The impact parameters (fm) that QTraj's authors use for Pb-Pb, and the classes (%) they stand for
@@ -34,6 +36,10 @@ class Point:
     centrality: float = math.nan
     low: float = math.nan
     high: float = math.nan
+
+    def overlap(self, low: float, high: float) -> float:
+        """The width of its class within that range of centrality."""
+        return max(min(self.high, high) - max(self.low, low), 0)
 
 
 def centrality_points(
@@ -70,6 +76,12 @@ def centrality_points(
     return points
 
 
+@lru_cache(maxsize=4096)  # a prediction makes its tables hundreds of times
+def optical_npart(collision: Collision, low: float, high: float) -> float:
+    """The mean of the centrality class from `low` to `high` (%)."""
+    return Glauber(collision).class_means(low, high)[1]
+
+
 def mean_impact_parameters(glauber: Glauber, edges: Sequence[float]) -> list[float]:
     """Of the classes between these `edges` (%), to 0.01 fm."""
     checked = _checked_edges(edges, min(max(len(edges) - 1, 1), _MOST_POINTS))
@@ -100,7 +112,7 @@ def covers(points: Sequence[Point], centrality: Sequence[float] | None) -> bool:
     """Whether the classes hold all but a negligible share of the pairs in that range (%).
     Beyond the last class, its own N_coll bounds the number that is missed."""
     low, high = centrality or (0, 100)
-    held = sum(one.ncoll * max(min(one.high, high) - max(one.low, low), 0) for one in points)
+    held = sum(one.ncoll * one.overlap(low, high) for one in points)
     last = points[-1]
     missed = last.ncoll * max(high - max(last.high, low), 0)
     is_whole = any(a <= low and min(high, last.high) <= b for a, b in covered_ranges(points))

@@ -1,6 +1,6 @@
 """The optical Glauber model."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,8 +84,11 @@ class Glauber:
         means = [np.exp(np.interp(b, grid, np.log(count))).mean() for count in (npart, ncoll)]
         return float(b.mean()), float(means[0]), float(means[1])
 
-    @cached_property
+    @property
     def _profile(self) -> tuple[Floats, Floats, Floats, Floats]:
+        return _profile_of(self.collision)
+
+    def _tabulated(self) -> tuple[Floats, Floats, Floats, Floats]:
         """b, and the centrality, N_part and N_coll there."""
         widest = self._projectile.reach + self._target.reach
         coarse, b = np.linspace(0, widest, 140), np.linspace(0, widest, 4000)
@@ -136,3 +139,8 @@ class Glauber:
         chances = -np.expm1(-np.exp(np.minimum(logs, 10)))
         integral = 0.002 * (np.cumsum(chances) - chances / 2)
         return area, float(np.interp(self.sigma / area, integral, logs))
+
+
+@lru_cache(maxsize=16)  # the medium, its checks and the tables each ask for it
+def _profile_of(collision: Collision) -> tuple[Floats, Floats, Floats, Floats]:
+    return Glauber(collision)._tabulated()

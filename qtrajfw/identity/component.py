@@ -9,9 +9,14 @@ from typing import ClassVar
 
 
 class Component(ABC):  # noqa: B024  (each interface adds its abstract methods)
-    """The base of the interfaces. `settings_without_effect` change no number of a result."""
+    """The base of the interfaces. `settings_without_effect` change no number of a result.
+
+    `citations` go into the references.bib of each run that uses it. Each is an arXiv identifier, a
+    DOI or a whole BibTeX entry.
+    """
 
     settings_without_effect: ClassVar[tuple[str, ...]] = ()
+    citations: ClassVar[Sequence[str]] = ()
 
     def input_files(self) -> Mapping[str, Sequence[str | Path]]:
         """The files and folders that it reads, under the name of the setting that leads to them,

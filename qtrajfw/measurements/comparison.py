@@ -68,13 +68,11 @@ def _selected(
         if not rapidities.cover(cuts.y):
             if not (is_central and rapidities.cover([0])):
                 return uncovered
-            common = rapidities._replace(
-                low=max(rapidities.low, cuts.y[0]), high=min(rapidities.high, cuts.y[1])
-            )
+            common = rapidities.within(cuts.y)
             if common == rapidities and not common.doubled:  # histories may have no y to cut on
                 cuts = replace(cuts, y=None)
             notes.append(f"{common} stands for the rapidity range")
-    if cuts.pt and np.isnan(record.paths.pt[0]):
+    if cuts.pt and not record.has_pt:
         if axis == "pt":
             return uncovered
         cuts = replace(cuts, pt=None)

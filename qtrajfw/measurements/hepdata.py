@@ -66,7 +66,7 @@ def _data_set(block: Block, stated: Description, signed: bool, is_alone: bool) -
         known += [str(one.axis).replace("npart", "centrality") for one in variables]
         warn_of_ranges(block.where, block.context.description, known)
 
-    scale, points, shared = _scale(block, heading), [], 0.0
+    scale, points, shared, exact = _scale(block, heading), [], 0.0, []
     for entry in (entry for entry in block.entries if entry.value.strip() != "-"):
         if not entry.value.strip():
             warn(f"{entry.where}: the point has no value, and is left out")
@@ -76,7 +76,8 @@ def _data_set(block: Block, stated: Description, signed: bool, is_alone: bool) -
         is_limit = heading.is_limit or entry.value.strip().startswith("<")
         sides = [stat + sys for stat, sys in zip(errors.stat, errors.sys, strict=True)]
         if not is_limit and not any(sides):
-            raise InputError(f"{entry.where}: the point has no error")
+            exact.append(f"{entry.where}: the point has no error")
+            continue
         if not is_limit and not all(sides):
             warn(f"{entry.where}: the point has an error on one side only, and is left out")
             continue
@@ -86,7 +87,9 @@ def _data_set(block: Block, stated: Description, signed: bool, is_alone: bool) -
         correlated = tuple((label, scale * size) for label, size in errors.correlated.items())
         points.append(Datum(x, cuts, scale * value, stat, sys, is_limit, correlated))
     if not points:
-        raise InputError(f"{block.where}: the table has no values")
+        raise InputError(exact[0] if exact else f"{block.where}: the table has no values")
+    for message in exact:
+        warn(f"{message}, and is left out")
     if shared and stated.global_rel is None:
         if about.global_rel:
             warn(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from qtrajfw.errors import warn
 from qtrajfw.measurements.block import Block
 from qtrajfw.measurements.clues import Clue, Place
 from qtrajfw.measurements.hepdata_headers import Heading
@@ -37,6 +38,7 @@ _GLOBAL = re.compile(
     r"|(?:unc|err|sys).*(?<![a-z])(?:global|normali[sz]ation)(?![a-z])"
 )
 _ENERGY_IN_PROSE = re.compile(rf"(?:sqrt[^=]{{0,12}}=|collisions at)\s*({NUMBER}\s*[gt]ev)")
+_MIDRAPIDITY = 0.5
 _NO_CUT = ("inclusive", "integrated", "all", "mb", "minbias", "minimumbias")
 
 
@@ -160,6 +162,9 @@ _OF_QUALIFIERS: Sequence[Callable[[str, str], Iterator[Clue]]] = (
 def _of_range(name: str, value: str, variable: Variable, place: Place) -> Iterator[Clue]:
     """The value is the variable's name and its two ends, or empty for no cut."""
     ends = range_in(value, variable)
+    if variable.axis == "y" and re.fullmatch(r"0(?:\.0*)?", packed(value)):
+        warn(f"{name} = 0 is taken for |y| < {_MIDRAPIDITY}")
+        ends = -_MIDRAPIDITY, _MIDRAPIDITY
     cut = () if packed(value) in _NO_CUT else ends and (variable.name(value), *ends)
     yield Clue("cuts", cut, place, f"a range from {name} = {value!r}")
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from qtrajfw.errors import InputError, require_choice
+from qtrajfw.geometry.collision import Collision
 
 _MOST_EDGES = 1001
 
@@ -58,15 +59,15 @@ class Cuts:
 
 @dataclass(frozen=True)
 class Analysis:
-    """The rapidity is |y|, unless `y_is_signed`."""
+    """The rapidity is |y|, unless the nuclei of the `collision` differ."""
 
     bins: Bins
     cuts: Cuts = field(default_factory=Cuts)
     weighting: str = "ncoll"
-    y_is_signed: bool = False
+    collision: Collision = field(default_factory=Collision)
 
     def __post_init__(self) -> None:
         require_choice("weighting", self.weighting, ("ncoll", "exponential"))
         for key, edges in (("bins.y", self.bins.y), ("cuts.y", self.cuts.y)):
-            if edges and edges[0] < 0 and not self.y_is_signed:
+            if edges and edges[0] < 0 and self.collision.is_symmetric:
                 raise InputError(f"{key} is in |y| for equal nuclei, and so from 0 up; got {edges}")

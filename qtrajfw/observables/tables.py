@@ -13,7 +13,7 @@ from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.coverage import check_coverage
 from qtrajfw.observables.quantities import FLOWS, STATES_OF, estimate, npdf_shifts
 from qtrajfw.observables.selection import Selection
-from qtrajfw.observables.weights import class_weights
+from qtrajfw.observables.weights import class_weights, mean_npart
 from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import Record
 
@@ -28,14 +28,16 @@ def all_tables(
     check_coverage(record, analysis)
     tables: dict[str, list[Row]] = {}
     for axis, observables in _axes(record).items():
-        for labels, selection in _bins(record, analysis, axis):
+        for labels, selection, last in _bins(record, analysis, axis):
             for observable in observables:
                 name = observable if observable == "survival" else f"{observable}_{axis}"
                 more = [state for own, state in sums if own == observable]
                 rows = _rows(record, observable, labels, selection, more)
-                tables.setdefault(name, []).extend(rows)
+                found = {name: rows}
                 if observable == "raa" and record.cold is not None:
-                    tables.setdefault(f"cnm_{axis}", []).extend(_by_matter(record, selection, rows))
+                    found[f"cnm_{axis}"] = list(_by_matter(record, selection, rows))
+                for table, own in found.items():
+                    tables.setdefault(table, []).extend(row | last for row in own)
     if record.no_jumps is not None:
         tables["regeneration"] = _regeneration(record, analysis)
     if record.timeline is not None:
@@ -49,6 +51,13 @@ def point_rows(record: Record, observable: str, cuts: Cuts) -> list[Row]:
     return [row for one in _points(record, cuts) for row in _rows(record, observable, *one)]
 
 
+def estimates_in(row: Row) -> Iterator[tuple[str, str]]:
+    """Each column that has an error, with the column of that."""
+    for key in row:
+        if (error := "error" if key == "value" else f"{key}_error") in row:
+            yield key, error
+
+
 def _axes(record: Record) -> dict[str, list[str]]:
     if record.feeddown is None:
         return {"npart": ["survival"]}
@@ -56,7 +65,7 @@ def _axes(record: Record) -> dict[str, list[str]]:
     axes = {"npart": ["survival", *common], "integrated": common + flow}
     if record.has_geometry and len(record.points) > 1:
         axes["centrality"] = common + flow
-    if np.isfinite(record.paths.pt).all():
+    if record.has_pt:
         axes["pt"] = common + flow
     if record.rapidities.low < record.rapidities.high:
         axes["y"] = common
@@ -68,24 +77,29 @@ def _points(record: Record, cuts: Cuts) -> Iterator[tuple[Row, Selection]]:
         yield {"b": point.b, "npart": point.npart}, Selection(record, own, cuts)
 
 
-def _bins(record: Record, analysis: Analysis, axis: str) -> Iterator[tuple[Row, Selection]]:
+def _bins(record: Record, analysis: Analysis, axis: str) -> Iterator[tuple[Row, Selection, Row]]:
+    """With the first and the last columns of each."""
+
     def select(cuts: Cuts | None) -> Selection:
         weights = class_weights(record.points, (cuts or Cuts()).centrality, analysis.weighting)
         return Selection(record, weights, cuts)
 
     if axis == "npart":
-        yield from _points(record, analysis.cuts)
+        yield from ((*one, {}) for one in _points(record, analysis.cuts))
     elif axis == "integrated":
-        yield {}, select(analysis.cuts)
+        yield {}, select(analysis.cuts), {}
     else:
         default = np.linspace(*record.rapidities[:2], _DEFAULT_RAPIDITY_BINS + 1).tolist()
         for low, high in pairwise(getattr(analysis.bins, axis) or default):
             labels = {f"{axis}_low": low, f"{axis}_high": high}
             cuts = analysis.cuts.narrowed(axis, low, high)
-            is_outside = (
-                axis == "centrality" and cuts and not covers(record.points, cuts.centrality)
-            )
-            yield labels, select(None if is_outside else cuts)
+            if axis != "centrality":
+                yield labels, select(cuts), {}
+            elif cuts and cuts.centrality and covers(record.points, cuts.centrality):
+                npart = mean_npart(record, analysis.collision, cuts.centrality)
+                yield labels, select(cuts), {"npart": npart}
+            else:
+                yield labels, select(None), {"npart": np.nan}
 
 
 def _rows(

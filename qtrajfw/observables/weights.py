@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtrajfw.geometry.centrality import Point
+from qtrajfw.geometry.centrality import Point, optical_npart
+from qtrajfw.geometry.collision import Collision
 from qtrajfw.physics.units import Floats
+from qtrajfw.record.record import Record
 
 _EXPONENTIAL_SCALE = 25.0  # % centrality
 
@@ -18,8 +20,17 @@ def class_weights(points: Sequence[Point], cut: Sequence[float] | None, weightin
     if weighting == "exponential":
         inside = [low <= point.centrality <= high for point in points]
         return np.where(inside, np.exp([-p.centrality / _EXPONENTIAL_SCALE for p in points]), 0.0)
-    weights = [p.ncoll * max(min(p.high, high) - max(p.low, low), 0) for p in points]
+    weights = [point.ncoll * point.overlap(low, high) for point in points]
     return np.asarray(np.nan_to_num(weights))
+
+
+def mean_npart(record: Record, collision: Collision, cut: Sequence[float]) -> float:
+    """Over the collisions in a range of centrality (%), as experiments quote it. Events have
+    their own N_part, which is known for whole classes alone."""
+    if record.event is None:
+        return optical_npart(collision, *cut)
+    widths = [point.overlap(*cut) for point in record.points]
+    return float(np.average([point.npart for point in record.points], weights=widths))
 
 
 def npart_weights(points: Sequence[Point], npart: float) -> Floats:

@@ -1,7 +1,7 @@
 """A run's hold on its directory."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -18,10 +18,12 @@ def holds_work(directory: Path) -> bool:
     return (directory / RESULT_FILE).exists() or (directory / CHECKPOINT_FOLDER / MANIFEST).exists()
 
 
-def require_no_work(directory: Path) -> None:
-    if holds_work(directory):
-        what = "a result" if (directory / RESULT_FILE).exists() else "a stopped run"
-        raise InputError(f"{directory} already holds {what}: choose another directory")
+def require_no_work(directory: Path, ends: Mapping[str, str] | None = None) -> None:
+    """`ends` are files that mark a study, with its name."""
+    marks = {RESULT_FILE: "a result", f"{CHECKPOINT_FOLDER}/{MANIFEST}": "a stopped run"}
+    for file, what in {**marks, **(ends or {})}.items():
+        if (directory / file).exists():
+            raise InputError(f"{directory} already holds {what}: choose another directory")
 
 
 @contextmanager

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.identity import Components, identity_of
 from qtrajfw.config.keys import FREE_AFTER_A_RUN
@@ -23,7 +21,8 @@ from qtrajfw.pipeline.factors import with_cold_matter, with_spectrum
 from qtrajfw.record.earlier import as_provenance, stored_identity
 from qtrajfw.record.record import Record, provenance_of
 from qtrajfw.record.store import write_record
-from qtrajfw.report.outputs import write_outputs
+from qtrajfw.report.citations import with_citations
+from qtrajfw.report.outputs import Outputs, write_outputs
 
 
 def reanalysed(record: Record, changes: Changes) -> Record:
@@ -38,13 +37,14 @@ def reanalysed(record: Record, changes: Changes) -> Record:
     changed = {kind: request.option(kind) for kind in ANALYSES if kind in sections}
     spectrum = request.spectrum() if "spectrum" in sections else None
     changed |= tables_among(spectrum=spectrum)
-    record = replace(record, config=request.to_store(changed))
+    provenance = with_citations(record.provenance, changed)
+    record = replace(record, config=request.to_store(changed), provenance=provenance)
     if record.feeddown is not None and "feeddown" in changed:
         decays = changed["feeddown"].decays()
         provenance = {**record.provenance, **provenance_of(decays)}
         record = replace(record, feeddown=decays.matrix(), provenance=provenance)
     if "spectrum" in sections:
-        if not np.isfinite(record.paths.pt).all():
+        if not record.has_pt:
             raise InputError("spectrum needs each path's pT, which this result's histories lack")
         record = _redone("spectrum", record, with_spectrum, spectrum, request.conditions())
     # Cold matter reports on shares of the weight, which follow the spectrum.
@@ -74,10 +74,11 @@ def _with_identity_of(keys: set[str], changed: Components, record: Record) -> Re
     return replace(record, provenance={**record.provenance, **as_provenance(identity)})
 
 
-def publish(record: Record, directory: Path) -> None:
+def publish(record: Record, directory: Path) -> Outputs:
     """Write a record that a tool has made, as a run would."""
     record = replace(record, config=hidden(record.config))  # an earlier release stored credentials
     with claimed(directory, resumes_alone=False):
         require_no_work(directory)
-        write_outputs(record, presentation_for(record), directory)
+        outputs = write_outputs(record, presentation_for(record), directory)
         write_record(record, directory)
+    return outputs

@@ -48,6 +48,7 @@ from qtrajfw.record.record import (
     provenance_of,
 )
 from qtrajfw.registry import all_versions
+from qtrajfw.report.citations import with_citations
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ class Setup:
         provenance = named | _of_medium(population.ensemble, settings.conditions.collision)
         provenance |= _of_order(problem.dynamics) | all_versions()
         provenance |= provenance_of(decays) if decays else {}
+        provenance = with_citations(provenance, settings.components)
         resolved = settings.config.changed({"paths": population.requested})
         devices = workers.call(propagator.count_devices)
         return cls(

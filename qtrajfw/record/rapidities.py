@@ -44,6 +44,10 @@ class Rapidities(NamedTuple):
     def cover(self, cut: Sequence[float]) -> bool:
         return self.low <= cut[0] and cut[-1] <= self.high
 
+    def within(self, cut: Sequence[float] | None) -> Rapidities:
+        low, high = cut or (self.low, self.high)
+        return self._replace(low=max(self.low, low), high=min(self.high, high))
+
     def meet(self, cut: Sequence[float]) -> bool:
         return cut[0] <= self.low < cut[-1] or self.low < cut[0] < self.high
 

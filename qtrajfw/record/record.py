@@ -23,6 +23,7 @@ MEDIUM_COLLISION = "medium_collision"  # in `provenance`; empty if the medium do
 BOOST_INVARIANT = "boost_invariant"  # in `provenance`, if the medium is
 MASSES = "masses"  # in `provenance`, as JSON: those of the states, in GeV
 CROSS_SECTIONS = "cross_sections"  # in `provenance`, as JSON: those of the feed-down, in pp
+CITATIONS = "citations"  # in `provenance`, as JSON: those of the option of each kind
 EXPANSION_ERROR = "expansion_error"  # in `provenance`, for a potential model: in GeV
 PER_PATH = (
     "point",
@@ -125,8 +126,12 @@ class Record:
         return not math.isnan(self.points[0].b)
 
     @cached_property
+    def has_pt(self) -> bool:
+        return bool(np.isfinite(self.paths.pt).all())
+
+    @cached_property
     def rapidities(self) -> Rapidities:
-        is_signed = has_signed_y(self.config)
+        is_signed = self.config.get("collision", {}).get("projectile_A") is not None
         if not self.drawn:
             return Rapidities.given(self.paths.rapidity, is_signed)
         y_min = self.config.get("sampling", {}).get("y_min")
@@ -137,11 +142,6 @@ class Record:
     def rapidity_reach(self) -> float:
         """The |y| up to which there are paths."""
         return max(abs(self.rapidities.low), abs(self.rapidities.high))
-
-
-def has_signed_y(config: Mapping[str, Any]) -> bool:
-    """Whether the nuclei differ."""
-    return config.get("collision", {}).get("projectile_A") is not None
 
 
 def provenance_of(decays: Decays) -> dict[str, str]:

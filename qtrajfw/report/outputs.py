@@ -7,11 +7,13 @@ from typing import NamedTuple
 import yaml
 
 from qtrajfw.errors import say
-from qtrajfw.figures.run import RunFigures
+from qtrajfw.figures.catalogue import Figures
 from qtrajfw.files.atomic import write_text
+from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.record.record import Record
+from qtrajfw.report.citations import data_citations, model_citations, write_references
 from qtrajfw.report.presentation import Presentation
 from qtrajfw.report.summary import thin_bins
 
@@ -22,6 +24,7 @@ class Outputs(NamedTuple):
     tables: Mapping[str, list[Row]]
     total_chi2: float
     files: list[Path]
+    citations: list[Citation]
 
 
 def config_text(config: Mapping[str, object]) -> str:
@@ -31,21 +34,25 @@ def config_text(config: Mapping[str, object]) -> str:
 def write_outputs(
     record: Record, presentation: Presentation, directory: Path, workers: Workers | None = None
 ) -> Outputs:
-    """All but result.h5: the config, the tables and the figures."""
+    """All but result.h5: the config, the tables, the figures and the references."""
     predictions = presentation.predictions(record)
     tables = presentation.tables(record, predictions)
     files = [write_text(directory / CONFIG_FILE, config_text(record.config))]
     files += [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items()]
     for sentence in thin_bins(tables, record.event is not None):
         say(sentence)
+    sets = [one.data for one in predictions]
     if presentation.figures:
         figures = presentation.run_figures(record, tables, predictions)
         files += draw_figures(figures, directory, workers)
-    return Outputs(tables, presentation.total_chi2(predictions), files)
+        sets += figures.shown_sets()
+    citations = model_citations(record) + data_citations(sets)
+    files.append(write_references(directory, citations))
+    return Outputs(tables, presentation.total_chi2(predictions), files, citations)
 
 
-def draw_figures(figures: RunFigures, directory: Path, workers: Workers | None) -> list[Path]:
-    tasks = [directory.absolute() / name for name in figures.names()]
+def draw_figures(figures: Figures, directory: Path, workers: Workers | None = None) -> list[Path]:
+    tasks = [(name, directory.absolute() / stem) for stem, name in figures.stems().items()]
     # Workers draw if they are on this machine, and have been started for many points.
     if workers and workers.local_cores() > 1 and figures.has_geometry:
         drawn = dict(workers.map(figures.save, tasks))

@@ -3,37 +3,20 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from qtrajfw.errors import collected_warnings, unannounced
-from qtrajfw.figures.run import RunFigures
-from qtrajfw.figures.wording import Wording
+from qtrajfw.figures.catalogue import Figures
+from qtrajfw.figures.observables import USUAL_LABEL, Curve
 from qtrajfw.files.rows import Row
-from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.comparison import comparison_tables, covered_predictions
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.likelihood import Prediction, chi_squared
 from qtrajfw.observables.analysis import Analysis
 from qtrajfw.observables.tables import all_tables
-from qtrajfw.record.earlier import medium_collision
-from qtrajfw.record.record import EXPANSION_ERROR, Record
-
-
-class Title(NamedTuple):
-    collision: Collision
-    model: str
-    coefficients: str
-    threshold: str
-
-    def of(self, record: Record) -> str:
-        made_for, place = medium_collision(record.config, record.provenance), self.collision.label
-        if not self.collision.is_labelled(made_for):
-            place = f"{made_for} medium in another geometry"
-        parts = [place] * record.has_geometry + [self.model]
-        parts += [self.coefficients] * (EXPANSION_ERROR not in record.provenance)
-        return record.provenance.get("source", ", ".join(filter(None, [*parts, self.threshold])))
+from qtrajfw.record.record import Record
+from qtrajfw.report.title import Title
 
 
 @dataclass(frozen=True)
@@ -45,11 +28,10 @@ class Presentation:
     counted: Sequence[DataSet]
     figures: bool
     title: Title
-    wording: Wording
 
     def in_medium(self, made_for: str) -> "Presentation":
         """The medium of another collision is set beside no data."""
-        is_own = self.title.collision.is_labelled(made_for)
+        is_own = self.analysis.collision.is_labelled(made_for)
         return self if is_own else replace(self, sets=[], counted=[])
 
     @property
@@ -63,8 +45,7 @@ class Presentation:
         record: Record,
         tables: Mapping[str, list[Row]],
         predictions: Sequence[Prediction] | None = None,
-    ) -> RunFigures:
-        title = self.title.of(record)
+    ) -> Figures:
         if self.sums and not any("+" in row["state"] for row in _curves_in(tables)):
             tables = {**tables, **all_tables(record, self.analysis, self.sums)}
         if not record.rapidities.is_signed:
@@ -72,16 +53,13 @@ class Presentation:
         elif predictions is None:
             with collected_warnings(quietly=True), unannounced():  # the tables have given them
                 predictions = self.predictions(record)
-        sets = self.beside_curves(record)
-        return RunFigures(
-            tables,
-            sets,
+        return Figures(
+            [Curve(USUAL_LABEL, tables)],
+            self.title.of(record),
+            self.beside_curves(record),
             predictions,
             record.timeline,
-            record.has_geometry,
-            title,
-            self.wording,
-            record.event is not None,
+            has_events=record.event is not None,
         )
 
     def beside_curves(self, record: Record) -> Sequence[DataSet]:

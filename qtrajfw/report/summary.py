@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from qtrajfw.files.rows import Row
 from qtrajfw.interfaces.tracker import Metric
-from qtrajfw.observables.analysis import Cuts
+from qtrajfw.observables.analysis import Analysis, Cuts
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.observables.tables import point_rows
 from qtrajfw.physics.pair import STATES
@@ -17,10 +17,10 @@ _NO_PATH = "hold no path inside the cuts, or lie outside the medium: their value
 _TOO_FEW = "hold too few paths for an error, which is left empty: raise paths"
 
 
-def summary_rows(record: Record, cuts: Cuts, ratio_name: str) -> list[list[str]]:
-    has_raa = record.feeddown is not None
+def summary_rows(record: Record, analysis: Analysis) -> list[list[str]]:
+    has_raa, ratio_name = record.feeddown is not None, analysis.collision.ratio_name
     label, states = (ratio_name, UPSILONS) if has_raa else ("population", STATES)
-    rows = point_rows(record, "raa" if has_raa else "survival", cuts)
+    rows = point_rows(record, "raa" if has_raa else "survival", analysis.cuts)
     place = ["b [fm]", "N_part"] if record.has_geometry else []
     table = [[*place, *(f"{label}({state})" for state in states)]]
     cells = [with_error(row["value"], row["error"]) for row in rows if row["state"] in states]

@@ -1,4 +1,4 @@
-"""The libraries that only an inference and its predictions need."""
+"""The libraries that only some tasks need."""
 
 import warnings
 from importlib import import_module
@@ -7,13 +7,16 @@ from typing import Any
 
 from qtrajfw.errors import InputError
 
-_MODULES = ("arviz", "corner", "h5netcdf", "nautilus", "sklearn", "xarray")
+_MODULES = {
+    "infer": ("arviz", "h5netcdf", "nautilus", "sklearn", "xarray"),
+    "hepdata": ("hepdata_lib", "hepdata_validator"),
+}
 
 
-def require_extra(study: str) -> None:
-    if missing := [name for name in _MODULES if find_spec(name) is None]:
+def require_extra(task: str, extra: str = "infer") -> None:
+    if missing := [name for name in _MODULES[extra] if find_spec(name) is None]:
         raise InputError(
-            f"{study} needs {', '.join(missing)}, from the infer extra: pip install '.[infer]'"
+            f"{task} needs {', '.join(missing)}, from the {extra} extra: pip install '.[{extra}]'"
         )
 
 

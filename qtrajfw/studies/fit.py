@@ -18,11 +18,12 @@ from qtrajfw.machine import one_thread
 from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.directory import claimed
+from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.record.store import RESULT_FILE
-from qtrajfw.studies.fit_figures import draw_best, draw_regions
+from qtrajfw.report.citations import data_citations, model_citations, write_references
+from qtrajfw.studies.fit_figures import best_fit, regions
 from qtrajfw.studies.forward.keys import widest
 from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.parent import parent_record
@@ -55,8 +56,7 @@ def fit(
     directory, axes = request.directory, {"gamma": _axis("gamma", gamma, -1000)}
     if kappa is not None:
         axes["kappa"] = _axis("kappa", kappa, 0)
-    if (directory / "best" / RESULT_FILE).exists():
-        raise InputError(f"{directory} already holds a fit: choose another directory")
+    require_no_work(directory, {f"best/{RESULT_FILE}": "a fit"})
     chosen = {"objective.data": data, "objective.states": states}
     request = _with_paths(request.changed({key: list(one) for key, one in chosen.items() if one}))
     powers = [request.settings().kappa_power], [request.settings().gamma_power]
@@ -77,13 +77,15 @@ def fit(
         intervals = [row | {"chi2": lowest, "points": points} for row in surface.intervals()]
         parent.files.append(write_csv(directory / "fit.csv", intervals))
         parent.files.append(write_csv(directory / "scan.csv", nodes))
-        parent.files += draw_regions(directory / "contour", surface, axes)
 
         best = {str(row["parameter"]): round(row["best"], 6) for row in intervals}
         name = " ".join(["best", *(f"{key}={value:g}" for key, value in best.items())])
         at_best = replace(shared.changed(best), directory=directory / "best", name=name)
         run = execute(at_best, parent.identifier)
-        parent.files += draw_best(directory / "best_fit", run, scan.sets)
+        parent.files += regions(surface, run, scan.sets).save(directory / "contour")
+        parent.files += best_fit(run, scan.sets).save(directory / "best_fit")
+        citations = model_citations(run.record) + data_citations(scan.sets)
+        parent.files.append(write_references(directory, citations))
         parent.metrics += [Metric(f"fit/{k}", v) for k, v in (best | {"chi2": lowest}).items()]
     _warn_of_the_scan(intervals, axes, run.outputs.total_chi2 - lowest)
     return Fitted(intervals, nodes, scan.sets, run, directory)

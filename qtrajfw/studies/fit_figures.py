@@ -1,60 +1,68 @@
 """The figures of a fit."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Sequence
+from typing import Any
 
-from matplotlib.patches import Patch
-
-from qtrajfw.figures.canvas import COLORS, canvas, figure_files
-from qtrajfw.figures.panels import Series, draw_row
+from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.panels import POSTERIOR, draw_curves, name_band
+from qtrajfw.figures.style import color
+from qtrajfw.figures.wording import SYMBOLS
 from qtrajfw.measurements.data_set import DataSet
-from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.run import Run
 from qtrajfw.studies.scan import LEVELS, Surface, threshold
 
-_SYMBOLS = {"gamma": r"$\hat\gamma$", "kappa": r"$\hat\kappa$"}
-_SHADES = ("#4C9BCB", "#C4DFEF")
+_FAR_CONTOURS = {25: "-", 100: "--", 400: ":"}
+_HIGHEST_RISE = 25  # of chi-squared, in a scan of one parameter
 
 
-def draw_regions(stem: Path, surface: Surface, nodes: Mapping[str, Floats]) -> list[Path]:
+def regions(surface: Surface, run: Run, sets: Sequence[DataSet]) -> Drawing:
     best = [row["best"] for row in surface.intervals()]
-    rises = [threshold(level, len(nodes)) for level in LEVELS]
     gamma, rise = surface.axes["gamma"], surface.chi2 - surface.chi2.min()
-    with canvas(stem, 1, 1) as axes:
-        panel = axes[0, 0]
-        if "kappa" in nodes:
-            panel.contourf(gamma, surface.axes["kappa"], rise.T, [0, *rises], colors=_SHADES)
-            lines = panel.contour(
-                gamma, surface.axes["kappa"], rise.T, [25, 100, 400], colors="0.7", linewidths=0.7
-            )
-            panel.clabel(lines, fontsize=8, fmt=r"$\Delta\chi^2$ = %d")
-        else:
-            for bound, shade in reversed(list(zip(rises, _SHADES, strict=True))):
-                panel.fill_between(gamma, 0, 25, where=rise <= bound, color=shade, lw=0)
+
+    def draw(panels: Sequence[Any]) -> None:
+        (panel,), kappa = panels, surface.axes.get("kappa")
+        for level, band in zip(reversed(LEVELS), POSTERIOR, strict=True):
+            bound = threshold(level, len(best))
+            if kappa is None:
+                panel.fill_between(
+                    gamma, 0, _HIGHEST_RISE, where=rise <= bound, **band.style(color(0))
+                )
+            else:
+                panel.contourf(
+                    gamma, kappa, rise.T, [0, bound], colors=[color(0)], alpha=band.opacity
+                )
+            name_band(panel, band, color(0))
+        if kappa is None:
             panel.plot(gamma, rise, color="black")
-            panel.set(ylim=(0, 25), xlim=gamma[[0, -1]])
-        (star,) = panel.plot(*[*best, 0][:2], "*", color=COLORS[1], ms=11, clip_on=False, zorder=5)
-        panel.set(
-            xlabel=_SYMBOLS["gamma"], ylabel=_SYMBOLS["kappa"] if best[1:] else r"$\Delta\chi^2$"
+            panel.set(ylim=(0, _HIGHEST_RISE), xlim=gamma[[0, -1]], ylabel=r"$\Delta\chi^2$")
+        else:
+            for bound, dashes in _FAR_CONTOURS.items():
+                if bound < rise.max():
+                    panel.contour(gamma, kappa, rise.T, [bound], colors="0.4", linestyles=dashes)
+                    panel.plot([], [], dashes, color="0.4", label=rf"$\Delta\chi^2$ = {bound}")
+            panel.set_ylabel(SYMBOLS["kappa"])
+        panel.plot(
+            *[*best, 0][:2], "*", color=color(1), ms=8, clip_on=False, zorder=5, label="best"
         )
-        handles = [star, *(Patch(color=shade) for shade in _SHADES)]
-        panel.legend(
-            handles, ["best", *(f"{level} %" for level in LEVELS)], frameon=True, loc="upper left"
-        )
-    return figure_files(stem)
+        panel.set_xlabel(SYMBOLS["gamma"])
+
+    return Drawing(
+        draw, [Grid()], run.presentation.title.of(run.record, surface.axes).title(), sets
+    )
 
 
-def draw_best(stem: Path, run: Run, sets: Sequence[DataSet]) -> list[Path]:
-    tables = run.presentation.run_figures(run.record, run.outputs.tables).tables
-    groups = dict[tuple[str, str], list[str]]()
+def best_fit(run: Run, sets: Sequence[DataSet]) -> Drawing:
+    figures = run.presentation.run_figures(run.record, run.outputs.tables)
+    states: dict[tuple[str, str], set[str]] = {}
     for about in (one.about for one in sets):
-        groups.setdefault((str(about.observable), str(about.axis)), []).append(str(about.state))
-    states = [sorted(set(group)) for group in groups.values()]
-    title = run.presentation.title.of(run.record)
-    with canvas(stem, len(groups), max(map(len, states)), title) as axes:
-        for row, (observable, axis), own in zip(axes, groups, states, strict=True):
-            series = [Series("best fit", tables[f"{observable}_{axis}"])]
-            draw_row(row[: len(own)], observable, axis, own, series, sets, run.presentation.wording)
-            for unused in row[len(own) :]:
-                unused.remove()
-    return figure_files(stem)
+        states.setdefault((str(about.observable), str(about.axis)), set()).add(str(about.state))
+
+    def draw(panels: Sequence[Any]) -> None:
+        for (observable, axis), own in states.items():
+            series = figures.curves[0].series(f"{observable}_{axis}")._replace(label="best fit")
+            row, panels = panels[: len(own)], panels[len(own) :]
+            draw_curves(row, observable, axis, sorted(own), [series], sets, figures.caption.wording)
+
+    # A lone observable has its states one above another, and several have a row each.
+    grids = [Grid(1, len(own)) if len(states) > 1 else Grid(len(own)) for own in states.values()]
+    return Drawing(draw, grids, figures.caption.title([axis for _, axis in states]), sets)

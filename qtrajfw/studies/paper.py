@@ -4,65 +4,82 @@ import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError, require_choice, say
-from qtrajfw.figures.canvas import canvas, figure_files
-from qtrajfw.figures.panels import Series, draw_row
+from qtrajfw.figures.caption import Caption
+from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.panels import HATCHES, Band, Series, draw_curves, sets_for
+from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.identity.digests import digest
+from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.observables.quantities import UPSILONS
 from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.run import execute
-from qtrajfw.report.presentation import Presentation
+from qtrajfw.report.citations import cite, data_citations, model_citations, write_references
+from qtrajfw.studies.bands import with_envelope
 from qtrajfw.studies.parent import parent_record
-from qtrajfw.studies.widths import draw_widths
+from qtrajfw.studies.widths import widths
 
+_GAMMA = "\N{GREEK SMALL LETTER GAMMA}"
+# The key that each spans, its two ends, and how it is drawn
 _BANDS = {
-    "kappa": ("kappa=lower", "kappa=upper"),
-    "gamma": ("gamma=-3.5", "gamma=0"),
-    "constant kappa": ("kappa=0.24", "kappa=4.2"),
+    "kappa": ("kappa", "lower", "upper", Band("κ/T³: lower to upper fit", "low", "high")),
+    "gamma": (
+        "gamma",
+        -3.5,
+        0,
+        Band(f"{_GAMMA}/T³: \N{MINUS SIGN}3.5 to 0", "low", "high", HATCHES[0]),
+    ),
+    "constant kappa": ("kappa", 0.24, 4.2, Band("constant κ/T³: 0.24 to 4.2", "low", "high")),
 }
 
 
 class _Panels(NamedTuple):
-    """Panels side by side, one for each state, with a curve for each {label: preset}."""
+    """A column with a panel for each state, and a curve for each {label: preset}. It is in that
+    `row` of the paper's own figure."""
 
+    row: int
     table: str
     band: str
     curves: Mapping[str, str]
     states: Sequence[str] = UPSILONS
 
 
-def _both_bands(table: str, curves: Mapping[str, str]) -> list[list[_Panels]]:
-    return [[_Panels(table, band, curves)] for band in ("kappa", "gamma")]
+def _both_bands(table: str, curves: Mapping[str, str], first: int = 1) -> list[_Panels]:
+    return [_Panels(row, table, band, curves) for row, band in enumerate(("kappa", "gamma"), first)]
 
 
+# Each has pairs of columns, one pair above another.
 _FIGURES = {
     2: [
-        [
-            _Panels("survival", band, {"NLO": "averaged_nlo", label: preset}, ["1S"])
-            for band in ("kappa", "gamma")
-        ]
-        for label, preset in (("LO", "averaged_lo"), ("LO, T_f = 0.25 GeV", "averaged_lo_250"))
+        _Panels(row, "survival", band, {"NLO": "averaged_nlo", label: preset}, ["1S"])
+        for row, label, preset in (
+            (1, "LO", "averaged_lo"),
+            (2, "LO, T > 250 MeV", "averaged_lo_250"),
+        )
+        for band in ("kappa", "gamma")
     ],
     3: _both_bands("survival", {"no jumps": "averaged_nlo", "with jumps": "averaged_jumps"}),
-    4: _both_bands("raa_npart", {"NLO": "main"}),
-    5: _both_bands("raa_pt", {"NLO": "main"}),
-    6: [[_Panels(table, "constant kappa", {"NLO": "main"})] for table in ("raa_npart", "raa_pt")],
-    7: _both_bands("raa_npart", {"tau_med = 0.25 fm": "early_onset"}),
-    8: _both_bands("raa_pt", {"tau_med = 0.25 fm": "early_onset"}),
-    9: [
-        row
-        for table in ("raa_npart", "raa_pt")
-        for row in _both_bands(table, {"with jumps": "main_full"})
+    4: _both_bands("raa_npart", {"central values": "main"}),
+    5: _both_bands("raa_pt", {"central values": "main"}),
+    6: [
+        _Panels(row, table, "constant kappa", {"central values": "main"})
+        for row, table in enumerate(("raa_npart", "raa_pt"), 1)
     ],
+    7: _both_bands("raa_npart", {"central values": "early_onset"}),
+    8: _both_bands("raa_pt", {"central values": "early_onset"}),
+    9: _both_bands("raa_npart", {"central values": "main_full"})
+    + _both_bands("raa_pt", {"central values": "main_full"}, first=3),
 }
 # The paper does not state the central gamma of these two. It is our inference: see docs/paper.md.
 _CENTRES = {2: ("gamma=-1.75",), 3: ("gamma=-1.75",)}
 NUMBERS = (1, *_FIGURES)
+_HEIGHTS = {2: 0.36, 3: 0.33, 6: 0.24}  # of a panel over the figure's width, by the number of rows
+_PAPER = "2205.10289"
 
 
 def paper(changes: Changes, directory: Path, numbers: Sequence[int]) -> dict[int, list[Row]]:
@@ -71,37 +88,41 @@ def paper(changes: Changes, directory: Path, numbers: Sequence[int]) -> dict[int
         require_choice("figure", str(number), map(str, NUMBERS))
     request, drawn = Request.of(changes), {}
     request.require_coefficients("each of the paper's figures")
-    pair, presentation = request.settings().dynamics.pair, request.presentation()
+    pair = request.settings().dynamics.pair
+    request.presentation()  # reads the user's data before the work
     with (
         claimed(directory, resumes_alone=False),
         parent_record(request.tracker(), "paper", {"overrides": changes.text()}) as parent,
     ):
-        runs = _Runs(directory / "runs", changes, presentation, parent.identifier)
+        runs, citations = _Runs(directory / "runs", changes, parent.identifier), []
         for number in map(int, numbers):
-            stem = directory / f"figure{number}"
             if number == 1:
-                drawn[number] = draw_widths(stem, pair)
+                drawing, drawn[number] = widths(pair)
             else:
-                drawn[number] = _draw(stem, _FIGURES[number], _CENTRES.get(number, ()), runs)
-            parent.files += [
-                *figure_files(stem),
-                write_csv(stem.with_suffix(".csv"), drawn[number]),
-            ]
+                drawing, drawn[number] = _figure(_FIGURES[number], _CENTRES.get(number, ()), runs)
+            parent.files += drawing.save(stem := directory / f"figure{number}")
+            parent.files.append(write_csv(stem.with_suffix(".csv"), drawn[number]))
+            citations += cite(f"figure {number}", _PAPER) + data_citations(drawing.sets)
+        parent.files.append(write_references(directory, citations + runs.citations))
     return drawn
+
+
+class _Done(NamedTuple):
+    tables: Mapping[str, list[Row]]
+    caption: Caption
+    sets: Sequence[DataSet]
 
 
 class _Runs:
     """Does each run once. One that is finished in the directory is read, and not evolved again."""
 
-    def __init__(
-        self, directory: Path, changes: Changes, presentation: Presentation, parent: str | None
-    ) -> None:
+    def __init__(self, directory: Path, changes: Changes, parent: str | None) -> None:
         self._directory, self._changes, self._parent = directory, changes, parent
-        self.presentation = presentation
-        self._tables: dict[tuple[str, ...], Mapping[str, list[Row]]] = {}
+        self._done: dict[tuple[str, ...], _Done] = {}
+        self.citations: list[Citation] = []
 
-    def rows(self, table: str, preset: str, centre: Sequence[str], *variation: str) -> list[Row]:
-        if (key := (preset, *centre, *variation)) not in self._tables:
+    def done(self, table: str, preset: str, centre: Sequence[str], *variation: str) -> _Done:
+        if (key := (preset, *centre, *variation)) not in self._done:
             base = Changes.of([f"experiment={preset}", "figures=false", *centre])
             request = Request.of(base + self._changes + Changes.of(variation))
             physics = (request.settings().identity() | {"propagator": ""}).physics
@@ -112,36 +133,38 @@ class _Runs:
             run = execute(own, self._parent)
             if not run.record.has_geometry or table not in run.outputs.tables:
                 raise InputError(f"these overrides leave no {table} to draw against the geometry")
-            self._tables[key] = run.outputs.tables
-            self.presentation = run.presentation  # it knows the medium
-        return self._tables[key][table]
+            record, presentation = run.record, run.presentation
+            caption, sets = presentation.title.of(record), presentation.beside_curves(record)
+            self._done[key] = _Done(run.outputs.tables, caption, sets)
+            self.citations += model_citations(record)
+        return self._done[key]
 
 
-def _draw(
-    stem: Path, layout: Sequence[Sequence[_Panels]], centre: Sequence[str], runs: _Runs
-) -> list[Row]:
-    numbers: list[Row] = []
-    columns = sum(len(panels.states) for panels in layout[0])
-    with canvas(stem, len(layout), columns) as axes:
-        for row_number, (row, groups) in enumerate(zip(axes, layout, strict=True), 1):
-            for index, (table, band, curves, states) in enumerate(groups):
-                series = []
-                for label, preset in curves.items():
-                    central = runs.rows(table, preset, centre)
-                    edges = [runs.rows(table, preset, centre, one) for one in _BANDS[band]]
-                    series.append(Series(label, central, edges))
-                    names = {"row": row_number, "table": table, "band": band, "preset": preset}
-                    for entries in zip(central, *edges, strict=True):
-                        if entries[0]["state"] in states:
-                            values = [entry["value"] for entry in entries]
-                            numbers.append(
-                                names | entries[0] | {"low": min(values), "high": max(values)}
-                            )
-                own = row[index * len(states) : (index + 1) * len(states)]
-                observable, _, axis = table.partition("_")
-                beside = runs.presentation.sets, runs.presentation.wording
-                draw_row(own, observable, axis or "npart", states, series, *beside)
-                own[0].set_title(f"band: {', '.join(_BANDS[band])}", loc="left")
-                if index:
-                    own[0].set_ylabel("")
-    return numbers
+def _figure(
+    layout: Sequence[_Panels], centre: Sequence[str], runs: _Runs
+) -> tuple[Drawing, list[Row]]:
+    labels = [*dict.fromkeys(label for one in layout for label in one.curves)]
+    numbers, columns, captions, sets = list[Row](), [], [], list[DataSet]()
+    for row, table, band, curves, states in layout:
+        (key, *ends, style), series = _BANDS[band], []
+        observable, _, axis = table.partition("_")
+        for label, preset in curves.items():
+            central = runs.done(table, preset, centre)
+            edges = [runs.done(table, preset, centre, f"{key}={end}") for end in ends]
+            tables = [one.tables[table] for one in (central, *edges)]
+            rows = [one for one in with_envelope(tables[0], tables) if one["state"] in states]
+            series.append(Series(label, rows, [style], labels.index(label)))
+            names = {"row": row, "table": table, "band": band, "preset": preset}
+            numbers += [names | one for one in rows]
+            captions.append(central.caption)
+        sets += sets_for(central.sets, observable, axis, states)
+        columns.append((observable, axis or "npart", states, series))
+    caption, rows_each = Caption.common(captions), len(layout[0].states)
+
+    def draw(panels: Sequence[Any]) -> None:
+        for index, column in enumerate(columns):
+            own = panels[index * rows_each : (index + 1) * rows_each]
+            draw_curves(own, *column, central.sets, caption.wording)
+
+    grids = [Grid(rows_each, 2, _HEIGHTS[rows_each * len(layout) // 2])] * (len(layout) // 2)
+    return Drawing(draw, grids, caption.title([one[1] for one in columns]), sets), numbers

@@ -20,9 +20,8 @@ from qtrajfw.files.atomic import write_text
 from qtrajfw.pipeline.directory import claimed, holds_work
 from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.studies.parent import Parent, parent_record
-from qtrajfw.studies.sweep_summary import JOB_NOTES, Job, Summary, noted_jobs, summarise
+from qtrajfw.studies.sweep_summary import JOB_NOTES, SHARED, Job, Summary, noted_jobs, summarise
 
-_SHARED = "sweep.json"  # what jobs in other processes need to know
 _SHARED_FIELDS = ("name", "kappa", "gamma", "varied", "cores", "environment", "optimises")
 _MANY_JOBS = 30  # whose configs take some seconds to check
 
@@ -55,7 +54,7 @@ def _opened(plan: SweepPlan) -> Iterator[Summary]:
             summary = Summary(plan.directory, link=parent.link)
             shared = {key: getattr(plan, key) for key in _SHARED_FIELDS}
             shared |= {"version": 1, "parent": parent.identifier, "process": os.getpid()}
-            write_text(plan.directory / _SHARED, json.dumps(shared))
+            write_text(plan.directory / SHARED, json.dumps(shared))
             try:
                 yield summary
             except KeyboardInterrupt as stop:
@@ -63,7 +62,7 @@ def _opened(plan: SweepPlan) -> Iterator[Summary]:
                 stop.add_note(f"To resume, repeat the command with {resume}")
                 raise
             finally:
-                _close(summary, parent, earlier, with_bands=not plan.optimises)
+                _close(summary, parent, earlier)
             parent.failure = summary.failures
 
 
@@ -71,7 +70,7 @@ def _resumed_jobs(plan: SweepPlan) -> list[Job]:
     """Those that have left work in the directory. They must be this sweep's own."""
     jobs = [job for job in noted_jobs(plan.directory) if holds_work(Path(job.directory))]
     if plan.optimises:  # its jobs are not known beforehand
-        shared = plan.directory / _SHARED
+        shared = plan.directory / SHARED
         is_own = not jobs or json.loads(shared.read_bytes()).get("name", plan.name) == plan.name
         other = [] if is_own else jobs
     else:
@@ -94,11 +93,11 @@ def _resumed_jobs(plan: SweepPlan) -> list[Job]:
     return jobs
 
 
-def _close(summary: Summary, parent: Parent, earlier: Sequence[Job], with_bands: bool) -> None:
+def _close(summary: Summary, parent: Parent, earlier: Sequence[Job]) -> None:
     """If a job that had finished is now refused or stopped, the earlier tables stay."""
     failed = {job.number for job in noted_jobs(summary.directory) if job.error}
     lost = [job for job in earlier if not job.error and job.number in failed]
-    summarise(summary, parent, with_bands, writes=not lost)
+    summarise(summary, parent, writes=not lost)
     for job in lost:
         job.note_in(summary.directory)
     if lost:
@@ -108,7 +107,7 @@ def _close(summary: Summary, parent: Parent, earlier: Sequence[Job], with_bands:
 def run_job(request: Request, sweep_directory: Path, number: int) -> float | None:
     """The job's total chi-squared, if it has one. A failure is written down and not raised, so
     that the other jobs go on; to an optimiser it is infinitely bad."""
-    shared = json.loads((sweep_directory / _SHARED).read_text())
+    shared = json.loads((sweep_directory / SHARED).read_text())
     if shared["cores"]:
         os.environ["LOKY_MAX_CPU_COUNT"] = str(shared["cores"])
     for name, value in shared["environment"].items():

@@ -1,5 +1,5 @@
 from argparse import ArgumentParser, Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,8 @@ import numpy as np
 
 from qtrajfw.config.settings import Settings
 from qtrajfw.errors import InputError, collected_warnings, warn
-from qtrajfw.figures.canvas import canvas, figure_files, literal
+from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.style import literal
 from qtrajfw.geometry.centrality import coverage_text
 from qtrajfw.guards import guard
 from qtrajfw.interfaces.reader import Table
@@ -28,15 +29,20 @@ def run(arguments: Namespace) -> None:
     settings, tables = medium_of(arguments.medium)
     stem = arguments.figure
     stem = stem.with_suffix("") if stem.suffix in (".png", ".pdf") else stem
-    with canvas(stem, 1, 3 if tables else 1, share_y=False) as axes:
+
+    def draw(panels: Sequence[Any]) -> None:
         if tables:
-            _show_tables(tables, settings.conditions.T_f, axes[0])
+            _show_tables(tables, settings.conditions.T_f, panels)
             _guard_tables(settings, tables)
         else:
-            _show_histories(settings, axes[0, 0])
-        axes[0, 0].axhline(settings.conditions.T_f, color="grey", ls=":")
-        axes[0, 0].set(xlabel="proper time [fm]", ylabel="highest T [GeV]" if tables else "T [GeV]")
-    print(f"Figure: {figure_files(stem)[0]}")
+            _show_histories(settings, panels[0])
+        panels[0].axhline(settings.conditions.T_f, color="0.3", ls=":", label="$T_f$")
+        panels[0].set(xlabel="proper time [fm]", ylabel="highest " * bool(tables) + "$T$ [GeV]")
+
+    name = next(iter(tables)).name if tables else settings.config.parameters()["medium"]
+    title = [[literal(f"medium: {name}" + " and others" * (len(tables) > 1))]]
+    drawing = Drawing(draw, [Grid(height=0.5)] * (3 if tables else 1), title)
+    print(f"Figure: {drawing.save(stem)[0]}")
 
 
 def _life(histories: Histories, T_f: float) -> str:
@@ -60,18 +66,17 @@ def _show_tables(tables: Mapping[Path, Table], T_f: float, axes: Any) -> None:
         )
         print(f"  floor {table.unit * table.T.min():.4f} GeV")
         axes[0].plot(table.tau, peak)
-    source, table = next(iter(tables.items()))
+    table = next(iter(tables.values()))
     middle_y, middle_eta = np.abs(table.y).argmin(), np.abs(table.eta).argmin()
     T = table.unit * table.T[..., middle_eta]
     views = {
-        "y [fm]": (table.y, T[0].T, f"tau = {table.tau[0]:g} fm"),
+        "y [fm]": (table.y, T[0].T, rf"$\tau$ = {table.tau[0]:g} fm"),
         "proper time [fm]": (table.tau, T[:, :, middle_y], "y = 0"),
     }
     for panel, (label, (axis, values, where)) in zip(axes[1:], views.items(), strict=True):
         mesh = panel.pcolormesh(table.x, axis, values, cmap="inferno", rasterized=True)
-        panel.figure.colorbar(mesh, pad=0.02)
-        panel.set(xlabel="x [fm]", ylabel=label, title=literal(f"T [GeV] at {where}"))
-    axes[0].set_title(literal(f"maps: {source.name}"))
+        panel.figure.colorbar(mesh, panel.inset_axes((1.02, 0, 0.04, 1)))
+        panel.set(xlabel="x [fm]", ylabel=label, title=f"$T$ [GeV] at {where}")
 
 
 def _guard_tables(settings: Settings, tables: Mapping[Path, Table]) -> None:

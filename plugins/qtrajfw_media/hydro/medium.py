@@ -79,6 +79,7 @@ class HydroMedium(FieldMedium):
     cache_gb: float = 2.0
 
     settings_without_effect = ("cache_gb",)
+    citations = ("1407.6387",)  # the equation of state
 
     def __post_init__(self) -> None:
         require_scale(self.T_scale)

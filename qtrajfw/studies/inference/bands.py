@@ -4,14 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from qtrajfw.figures.canvas import canvas, figure_files
-from qtrajfw.figures.panels import Series, draw_row
-from qtrajfw.figures.wording import Wording
+from qtrajfw.figures.caption import Caption
+from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.panels import POSTERIOR, Series, draw_curves
 from qtrajfw.files.rows import Row
-from qtrajfw.geometry.collision import Collision
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.studies.inference.data import Measured, with_columns
 from qtrajfw.studies.quantiles import QUANTILES
@@ -24,28 +22,39 @@ class _Band(NamedTuple):
     rows: Sequence[Row]
 
 
-def draw_predictions(
-    directory: Path, measured: Sequence[Measured], predictions: Sequence[Row], upsilons: bool
-) -> list[Path]:
-    groups: dict[tuple[Collision, str, str], list[_Band]] = {}
+def beside_data(
+    measured: Sequence[Measured], predictions: Sequence[Row], captions: Sequence[Caption]
+) -> dict[str, Drawing]:
+    """By the names of their files. Each collision has one of the `captions`."""
+    groups: dict[tuple[int, str, str], list[_Band]] = {}
     for one, own in with_columns(measured):
-        key = one.collision, str(one.data.about.observable), str(one.data.about.axis)
+        key = one.number, str(one.data.about.observable), str(one.data.about.axis)
         groups.setdefault(key, []).append(_Band(one.data, predictions[own]))
-    files = []
-    for (collision, observable, axis), bands in groups.items():
-        stem = directory / re.sub(r"[^A-Za-z0-9.]+", "_", f"{observable}_{axis}_{collision.label}")
-        wording = Wording.of(collision, upsilons)
-        states, rows = sorted({str(one.data.about.state) for one in bands}), _in_rows(bands)
-        with canvas(
-            stem, len(rows), len(states), f"{collision.label}: median and 95 % band"
-        ) as axes:
-            for panels, row in zip(axes, rows, strict=True):
-                series, sets = _series(row, names_cuts=len(rows) > 1), [one.data for one in row]
-                draw_row(panels, observable, axis, states, series, sets, wording)
-                for panel in panels if axis == "npart" else []:
-                    panel.set_xlim(0, _ROOM * max(r["x"] for one in bands for r in one.rows))
-        files += figure_files(stem)
-    return files
+    drawings = {}
+    for (number, observable, axis), bands in groups.items():
+        name = re.sub(r"[^A-Za-z0-9.]+", "_", f"{observable}_{axis}_{captions[number].collision}")
+        drawings[name] = _drawing(observable, axis, bands, captions[number])
+    return drawings
+
+
+def _drawing(observable: str, axis: str, bands: Sequence[_Band], caption: Caption) -> Drawing:
+    rows = _in_rows(bands)
+    states = [sorted({str(one.data.about.state) for one in row}) for row in rows]
+    series = [_series(row, names_cuts=len(rows) > 1) for row in rows]
+    labels = [one.label for own in series for one in own]
+
+    def draw(panels: Sequence[Any]) -> None:
+        for row, own_states, own in zip(rows, states, series, strict=True):
+            own = [one._replace(number=labels.index(one.label)) for one in own]
+            here, panels = panels[: len(own_states)], panels[len(own_states) :]
+            sets = [one.data for one in row]
+            draw_curves(here, observable, axis, own_states, own, sets, caption.wording)
+            for panel in here if axis == "npart" else []:
+                panel.set_xlim(0, _ROOM * max(r["x"] for one in bands for r in one.rows))
+
+    grids = [Grid(1, len(own)) if rows[1:] else Grid(len(own)) for own in states]
+    title = caption.with_model("the posterior in each experiment's bins and cuts").title()
+    return Drawing(draw, grids, title, [one.data for one in bands])
 
 
 def _in_rows(bands: Sequence[_Band]) -> list[list[_Band]]:
@@ -71,10 +80,7 @@ def _series(bands: Sequence[_Band], names_cuts: bool) -> list[Series]:
                 curve.append(row | place | dict.fromkeys(QUANTILES, math.nan))
             curve.append(row | place)
 
-    def at(rows: Sequence[Row], key: str) -> list[Row]:
-        return [row | {"value": row[key]} for row in rows]
-
     return [
-        Series(label, at(rows, "median"), [at(rows, "low_95"), at(rows, "high_95")])
+        Series(label, [row | {"value": row["median"]} for row in rows], POSTERIOR)
         for label, rows in curves.items()
     ]

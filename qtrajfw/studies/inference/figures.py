@@ -1,27 +1,25 @@
 """The figures of the parameters."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
+from typing import Any
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
 from qtrajfw.config.coefficients import kappa_of
-from qtrajfw.figures.canvas import COLORS, canvas, figure_files, literal, save, styled
+from qtrajfw.figures.caption import Caption
+from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.panels import POSTERIOR, name_band
+from qtrajfw.figures.style import color, literal
+from qtrajfw.figures.wording import SYMBOLS
 from qtrajfw.files.rows import Row
 from qtrajfw.physics.units import Floats
 from qtrajfw.studies.priors import Prior
 
-SYMBOLS = {
-    "kappa": r"$\hat\kappa$(250 MeV)",
-    "kappa_power": "$p$",
-    "gamma": r"$\hat\gamma$",
-    "T_f": "$T_f$ [GeV]",
-    "tau_med": r"$\tau_\mathrm{med}$ [fm]",
-    "medium.T_scale": "scale of $T$",
-    "order.screening": "$r_s$ [fm]",
-}
-_BINS, _ROW_INCHES = 36, 0.32
-_CORNER_INCHES, _CORNER_MARGIN = 1.55, 3.0  # of a panel, and around them all
+LATTICE_PAPERS = ("2007.10078", "2302.08501")
+_LABELS = SYMBOLS | {"kappa": rf"{SYMBOLS['kappa']}(250 MeV)"}
+_BINS = 36
+_ROW_HEIGHT = 0.042  # of a variation, over the figure's width
 # T (GeV) and the range of kappa / T^3 of one heavy quark, with 2+1 flavours and a pion of 320 MeV:
 # arXiv:2302.08501, as in github.com/luhuhis/correlators_flow
 _LATTICE_2023 = (
@@ -32,77 +30,97 @@ _LATTICE_2023 = (
 )
 
 
-def draw_corner(stem: Path, priors: Mapping[str, Prior], draws: Floats) -> list[Path]:
+def corner(priors: Mapping[str, Prior], draws: Floats, caption: Caption) -> Drawing:
     """Over the priors' ranges, but for a parameter whose posterior is far narrower."""
-    import corner
-
+    count, names = len(priors), [*priors]
     ranges = [
         (one.low, one.high) if np.ptp(own) > (one.high - one.low) / 3 else (own.min(), own.max())
         for one, own in zip(priors.values(), draws.T, strict=True)
     ]
-    side = _CORNER_INCHES * len(priors) + _CORNER_MARGIN
-    with styled(side, side) as figure:
-        corner.corner(
-            draws,
-            bins=_BINS,
-            range=ranges,
-            labels=[SYMBOLS.get(name, literal(name)) for name in priors],
-            levels=(0.68, 0.95),
-            smooth=0.8,
-            color=COLORS[0],
-            plot_datapoints=False,
-            plot_density=False,
-            fill_contours=True,
-            hist_kwargs={"lw": 1.5},
-            max_n_ticks=4,
-            quiet=True,
-            fig=figure,
+    labels = [(SYMBOLS if count > 3 else _LABELS).get(name, literal(name)) for name in names]
+
+    def draw(panels: Sequence[Any]) -> None:
+        for (column, row), panel in np.ndenumerate(np.reshape(panels, (count, count))):
+            if row < column:
+                panel.set_axis_off()
+            elif row == column:
+                _draw_marginal(panel, draws[:, row], priors[names[row]], ranges[row])
+            else:
+                _draw_regions(panel, draws[:, [column, row]], [ranges[column], ranges[row]])
+                panel.set_ylabel(labels[row])
+            panel.set(xlabel=labels[column], xlim=ranges[column])
+            panel.locator_params(nbins=max(12 // count, 2) + 1, prune="both")
+            panel.tick_params(labelsize="small" if count > 3 else "medium", length=2)
+            panel.tick_params(axis="x", labelrotation=90 * (count > 3))
+        for band in POSTERIOR if count > 1 else []:
+            name_band(panels[-1], band, color(0))
+
+    return Drawing(draw, [Grid(count, count, 0.8 / count, gap=0.2)], caption.title())
+
+
+def _draw_marginal(panel: Any, draws: Floats, prior: Prior, ends: tuple[float, float]) -> None:
+    evenly = prior.quantile((np.arange(100_000) + 0.5) / 100_000)
+    shares = [np.histogram(one, _BINS, ends)[0] / len(one) for one in (draws, evenly)]
+    heights, edges = 0.9 * np.array(shares) / np.max(shares), np.linspace(*ends, _BINS + 1)
+    # The y axis is that of the other panels in the row.
+    style = {"drawstyle": "steps-post", "transform": panel.get_xaxis_transform()}
+    panel.plot(
+        edges, [*heights[0], heights[0, -1]], color=color(0), lw=0.9, label="posterior", **style
+    )
+    panel.plot(
+        edges, [*heights[1], heights[1, -1]], "--", color="0.4", lw=0.7, label="prior", **style
+    )
+    panel.tick_params(left=False, right=False, labelleft=False)
+
+
+def _draw_regions(panel: Any, draws: Floats, ranges: Sequence[tuple[float, float]]) -> None:
+    """Those of the highest density."""
+    counts, *edges = np.histogram2d(draws[:, 0], draws[:, 1], _BINS, ranges)
+    density = np.pad(gaussian_filter(counts, 0.8), 1, "edge")
+    x, y = ([one[0], *(one[1:] + one[:-1]) / 2, one[-1]] for one in edges)
+    falling = np.sort(density[1:-1, 1:-1], axis=None)[::-1]
+    for level, band in zip((0.95, 0.68), POSTERIOR, strict=True):
+        lowest = falling[np.searchsorted(falling.cumsum(), level * falling.sum())]
+        panel.contourf(
+            x, y, density.T, [lowest, 2 * falling[0]], colors=[color(0)], alpha=band.opacity
         )
-        diagonal = figure.axes[:: len(priors) + 1]
-        for panel, prior, ends in zip(diagonal, priors.values(), ranges, strict=True):
-            evenly = prior.quantile((np.arange(100_000) + 0.5) / 100_000)
-            counts, edges = np.histogram(evenly, _BINS, ends)
-            panel.stairs(counts * len(draws) / len(evenly), edges, color="0.45", ls="--")
-        figure.subplots_adjust(left=1 / side, bottom=1 / side, top=1 - 0.5 / side)
-        key = "68 % and 95 % regions; " * (len(priors) > 1) + "dashed: the prior"
-        figure.text(0.96, 1 - 0.35 / side, key, ha="right")
-    return save(figure, stem)
+        panel.contour(x, y, density.T, [lowest], colors=[color(0)], linewidths=0.4)
+    panel.set_ylim(ranges[1])
 
 
-def draw_kappa(stem: Path, band: Sequence[Row]) -> list[Path]:
-    def column(key: str) -> Floats:
-        return np.array([row[key] for row in band])
+def kappa(band: Sequence[Row], caption: Caption) -> Drawing:
+    columns = {key: np.array([row[key] for row in band]) for key in band[0]}
 
-    T = column("T")
-    with canvas(stem, 1, 1) as axes:
-        panel = axes[0, 0]
-        for level, alpha in ((95, 0.2), (68, 0.4)):
-            ends = column(f"low_{level}"), column(f"high_{level}")
-            panel.fill_between(T, *ends, color=COLORS[0], alpha=alpha, lw=0, label=f"{level} %")
-        panel.plot(T, column("median"), color=COLORS[0], label="median")
+    def draw(panels: Sequence[Any]) -> None:
+        (panel,), T = panels, columns["T"]
+        panel.plot(T, columns["median"], color=color(0), label="median")
+        for one in POSTERIOR:
+            panel.fill_between(
+                T, columns[one.low], columns[one.high], label=one.label, **one.style(color(0))
+            )
         lower, central, upper = (kappa_of(fit)(T) for fit in ("lower", "central", "upper"))
-        panel.plot(T, central, color=COLORS[1], label="lattice, quenched (2007.10078)")
-        panel.plot(T, lower, T, upper, color=COLORS[1], ls=":")
+        quenched, unquenched = LATTICE_PAPERS
+        panel.plot(T, central, "--", color=color(1), label=f"lattice, quenched ({quenched})")
+        panel.plot(T, lower, ":", color=color(1), label="its lower and upper fits")
+        panel.plot(T, upper, ":", color=color(1))
         at, low, high = np.transpose(_LATTICE_2023)
-        panel.vlines(at, low, high, "black", lw=2.5, label="lattice, 2+1 flavours (2302.08501)")
+        panel.vlines(at, low, high, "black", lw=2, label=f"lattice, 2+1 flavours ({unquenched})")
         panel.set(xlabel="$T$ [GeV]", ylabel=r"$\kappa / T^3$", xlim=T[[0, -1]], ylim=(0, None))
-        panel.legend()
-    return figure_files(stem)
+
+    return Drawing(draw, [Grid()], caption.title())
 
 
-def draw_variations(stem: Path, rows: Sequence[Row]) -> list[Path]:
+def variations(rows: Sequence[Row], caption: Caption) -> Drawing:
     """The intervals one above another, before those of the first row."""
-    height = _ROW_INCHES * len(rows) + 1.1
-    with styled(10.5, height) as figure:
-        margins = {"left": 0.27, "right": 0.9, "bottom": 0.6 / height, "top": 1 - 0.45 / height}
-        axes = figure.subplots(1, 2, sharey=True, gridspec_kw=margins | {"wspace": 0.05})
+
+    def draw(panels: Sequence[Any]) -> None:
         y = np.arange(len(rows))
-        for panel, key in zip(axes, ("kappa", "gamma"), strict=True):
-            panel.axvspan(rows[0][f"{key}_low_68"], rows[0][f"{key}_high_68"], color="0.92", lw=0)
-            for level, width in ((95, 1.2), (68, 5)):
+        for panel, key in zip(panels, ("kappa", "gamma"), strict=True):
+            panel.axvspan(rows[0][f"{key}_low_68"], rows[0][f"{key}_high_68"], color="0.9", lw=0)
+            for level, width in ((95, 0.8), (68, 3.5)):
                 ends = ([row[f"{key}_{end}_{level}"] for row in rows] for end in ("low", "high"))
-                panel.hlines(y, *ends, color=COLORS[0], lw=width, label=f"{level} %")
-            panel.plot([row[key] for row in rows], y, "k|", ms=11, mew=1.6, label="median")
+                panel.hlines(y, *ends, color=color(0), lw=width, label=f"{level} %")
+            panel.plot([row[key] for row in rows], y, "k|", ms=7, mew=1.1, label="median")
             modes = [
                 (row[f"mode{number}_{key}"], at, row[f"mode{number}_weight"])
                 for at, row in enumerate(rows)
@@ -111,15 +129,11 @@ def draw_variations(stem: Path, rows: Sequence[Row]) -> list[Path]:
             ]
             if modes:
                 x, at, weights = np.transpose(modes)
-                style = {"color": COLORS[1], "zorder": 3, "label": "modes, by their weight"}
-                panel.scatter(x, at, 8 + 60 * weights, **style)
-            panel.set_xlabel(SYMBOLS[key])
+                style = {"fc": "white", "ec": color(1), "zorder": 3, "label": "modes, by weight"}
+                panel.scatter(x, at, 4 + 20 * weights, **style)
+            panel.set_yticks(y, [row["description"] for row in rows], size="small")
+            panel.set(xlabel=_LABELS[key], ylim=(len(rows) - 0.4, -0.6))
             panel.tick_params(axis="y", length=0)
-        axes[0].set(yticks=y, yticklabels=[row["description"] for row in rows], xlim=(0, None))
-        axes[0].set_ylim(len(rows) - 0.4, -0.6)
-        axes[0].legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=4, borderaxespad=0.2)
-        fits = [(-1, r"$\chi^2$ / points")]
-        fits += [(at, f"{row['chi2']:.0f} / {row['points']}") for at, row in enumerate(rows)]
-        for at, text in fits:
-            axes[1].text(1.03, at, text, transform=axes[1].get_yaxis_transform(), va="center")
-    return save(figure, stem)
+        panels[0].set_xlim(0, None)
+
+    return Drawing(draw, [Grid(height=_ROW_HEIGHT * (len(rows) + 1))] * 2, caption.title())

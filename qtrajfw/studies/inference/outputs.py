@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
-from qtrajfw.physics.pair import is_bottom
+from qtrajfw.report.citations import cite, write_references
 from qtrajfw.report.summary import plain_state
 from qtrajfw.studies.inference import figures
-from qtrajfw.studies.inference.bands import draw_predictions
+from qtrajfw.studies.inference.bands import beside_data
 from qtrajfw.studies.inference.posterior import Posterior
 from qtrajfw.studies.inference.question import Question
 from qtrajfw.studies.inference.survey import DirectRun
@@ -66,15 +67,22 @@ def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
 
 
 def write_files(
-    directory: Path, question: Question, posterior: Posterior, tables: Tables
+    directory: Path,
+    question: Question,
+    posterior: Posterior,
+    tables: Tables,
+    citations: Sequence[Citation],
 ) -> list[Path]:
+    """`citations` are those of the model and the data."""
     files = [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items() if rows]
     if question.request.has_figures():
-        upsilons = is_bottom(question.request.settings().dynamics.pair.mass)
-        files += figures.draw_corner(directory / "corner", question.priors, posterior.pooled)
-        files += figures.draw_kappa(directory / "kappa", tables["kappa"])
-        files += draw_predictions(directory, posterior.measured, tables["predictions"], upsilons)
-    return files
+        caption, captions = question.caption, question.captions
+        drawings = {"corner": figures.corner(question.priors, posterior.pooled, caption)}
+        drawings["kappa"] = figures.kappa(tables["kappa"], caption)
+        drawings |= beside_data(posterior.measured, tables["predictions"], captions)
+        files += [file for name, one in drawings.items() for file in one.save(directory / name)]
+        citations = [*citations, *cite("the lattice's kappa", *figures.LATTICE_PAPERS)]
+    return [*files, write_references(directory, citations)]
 
 
 def metrics_of(posterior: Posterior) -> list[Metric]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import COEFFICIENTS, Request
 from qtrajfw.errors import InputError, collected_warnings, require_choice, require_number
+from qtrajfw.figures.caption import Caption
 from qtrajfw.geometry.collision import Collision
 from qtrajfw.hooks import ANALYSES
 from qtrajfw.studies.forward.keys import can_be_free, require_fixed_paths
@@ -49,6 +50,17 @@ class Question:
     @cached_property
     def collisions(self) -> list[Collision]:
         return [one.conditions().collision for one in self.requests]
+
+    @property
+    def captions(self) -> list[Caption]:
+        """One for each collision."""
+        return [one.title().of_model(varied=self.priors) for one in self.requests]
+
+    @property
+    def caption(self) -> Caption:
+        """For all of them."""
+        collisions = ", ".join(one.label for one in self.collisions)
+        return Caption.common(self.captions)._replace(collision=f"Posterior from {collisions}")
 
     @property
     def text(self) -> str:

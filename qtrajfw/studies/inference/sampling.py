@@ -14,6 +14,7 @@ from qtrajfw.physics.units import Floats
 from qtrajfw.progress import progress
 from qtrajfw.studies.priors import Prior, from_unit_cube
 
+SAMPLER_PAPER = "doi:10.1093/mnras/stad2441"
 _CHAINS, _DRAWS = 4, 4000
 _LIVE_POINTS, _BATCH = 800, 500
 # A bound costs more than thousands of calls, so bounds are few, and networks are not worth it.

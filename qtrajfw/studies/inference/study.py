@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from qtrajfw.config.changes import Changes
 from qtrajfw.config.objects import sent_whole
-from qtrajfw.errors import InputError, collected_warnings, say, warn
+from qtrajfw.errors import collected_warnings, say, warn
+from qtrajfw.files.bibtex import Citation
 from qtrajfw.machine import one_thread
 from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.registry import all_versions
+from qtrajfw.report.citations import cite
 from qtrajfw.studies.extra import require_extra
 from qtrajfw.studies.inference import outputs
 from qtrajfw.studies.inference.data import Measured, measurements_of
@@ -17,7 +19,7 @@ from qtrajfw.studies.inference.draws_file import DRAWS_FILE, FREE, write_draws
 from qtrajfw.studies.inference.emulator import EmulatedLikelihood
 from qtrajfw.studies.inference.posterior import Posterior
 from qtrajfw.studies.inference.question import Choices, Question
-from qtrajfw.studies.inference.sampling import Sampler, independent_chains
+from qtrajfw.studies.inference.sampling import SAMPLER_PAPER, Sampler, independent_chains
 from qtrajfw.studies.inference.survey import Survey, Surveyed
 from qtrajfw.studies.parent import parent_record
 
@@ -29,6 +31,7 @@ class Inferred(NamedTuple):
     tables: outputs.Tables
     warnings: list[str]
     directory: Path
+    citations: list[Citation]
 
 
 class Asked(NamedTuple):
@@ -50,12 +53,7 @@ def infer(changes: Changes, choices: Choices, directory: Path | None = None) -> 
     with collected_warnings() as said:
         asked = Asked.of(changes, choices)
         directory = directory or asked.question.request.directory
-        require_no_work(directory)
-        if (directory / DRAWS_FILE).exists():
-            raise InputError(
-                f"{directory} already holds an inference: choose another directory. An inference "
-                "finds the evolutions of earlier ones from there too"
-            )
+        require_no_work(directory, {DRAWS_FILE: "an inference"})
         return answered(asked, directory, said)
 
 
@@ -73,11 +71,12 @@ def answered(asked: Asked, directory: Path, said: list[str], within: str | None 
             tables = outputs.tables_of(question, surveyed.direct, posterior)
         for message in (*posterior.doubts(), *outputs.doubts_of_the_emulator(tables)):
             warn(message)
-        parent.files += outputs.write_files(directory, question, posterior, tables)
+        citations = surveyed.citations + cite("the sampler", SAMPLER_PAPER)
+        parent.files += outputs.write_files(directory, question, posterior, tables, citations)
         about = {"settings": settings, "warnings": said, "versions": all_versions()}
         parent.files.append(write_draws(directory, posterior, about))  # last: it marks the end
         parent.metrics += outputs.metrics_of(posterior)
-    return Inferred(posterior, tables, said, directory)
+    return Inferred(posterior, tables, said, directory, citations)
 
 
 def _sampled(

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from qtrajfw.errors import InputError, collected_warnings, say, warn
+from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.cache import Arrays
 from qtrajfw.identity.digests import digest
 from qtrajfw.interfaces.executor import Workers
@@ -17,6 +18,7 @@ from qtrajfw.measurements.comparison import predict, predict_many
 from qtrajfw.measurements.likelihood import Forecast, Likelihood
 from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.record import Record
+from qtrajfw.report.citations import data_citations, model_citations
 from qtrajfw.studies.forward import design
 from qtrajfw.studies.forward.archive import Archive
 from qtrajfw.studies.forward.findings import Findings, direct_records
@@ -52,6 +54,7 @@ class Surveyed(NamedTuple):
     likelihood: Likelihood
     emulator: Emulator
     direct: Sequence[DirectRun]
+    citations: list[Citation]
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,9 @@ class Survey:
             variance=np.mean([one.forecast.variance for one in direct], axis=0),
             misses=np.array([one.forecast.value - one.emulated.value[0] for one in direct]),
         )
-        return Surveyed(self._measured, likelihood, emulator, direct)
+        citations = [one for record in archive.model.records for one in model_citations(record)]
+        citations += data_citations(one.data for one in self._measured)
+        return Surveyed(self._measured, likelihood, emulator, direct, citations)
 
     def _emulator(self) -> tuple[Emulator, Floats]:
         """And the gain at each place of each node."""

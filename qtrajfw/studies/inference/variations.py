@@ -9,7 +9,8 @@ from qtrajfw.errors import InputError, collected_warnings, require_choice, say, 
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.pipeline.directory import claimed, require_no_work
-from qtrajfw.studies.inference.figures import draw_variations
+from qtrajfw.report.citations import write_references
+from qtrajfw.studies.inference import figures
 from qtrajfw.studies.inference.question import USUAL_COLLISIONS, Choices, Question
 from qtrajfw.studies.inference.study import Asked, Inferred, answered
 from qtrajfw.studies.parent import parent_record
@@ -58,30 +59,31 @@ def table_of_variations(
     for name in names or []:
         require_choice("the row", name, VARIATIONS)
     chosen = [name for name in VARIATIONS if name in (names or VARIATIONS)]
-    request = Question.of(changes, Choices()).request
+    request = (usual := Question.of(changes, Choices())).request
     directory = directory or request.directory
-    require_no_work(directory)
-    if (directory / f"{_TABLE}.csv").exists():
-        raise InputError(f"{directory} already holds a table of variations: choose another one")
+    require_no_work(directory, {f"{_TABLE}.csv": "a table of variations"})
     asked = {name: _asked(name, changes) for name in chosen}
     described = {"rows": ",".join(chosen), "overrides": changes.text(), "directory": str(directory)}
     with (
         claimed(directory, resumes_alone=False),
         parent_record(request.tracker(), changes.name(_TABLE), described) as parent,
     ):
-        rows, told = {}, set[str]()
+        rows, told, citations = {}, set[str](), []
         for number, name in enumerate(sorted(chosen, key=lambda name: name not in _FIRST), 1):
             say(f"\nVariation {number} of {len(chosen)}: {VARIATIONS[name].description}")
             own, said = asked[name]
             with collected_warnings(quietly=True) as more:
                 more += said
-                rows[name] = _row(name, answered(own, directory / name, more, parent.identifier))
+                inferred = answered(own, directory / name, more, parent.identifier)
+            rows[name] = _row(name, inferred)
+            citations += inferred.citations
             for message in (one for one in more if one not in told):
                 warn(f"{name}: {message}")
             told |= {*more}
         table = [rows[name] for name in chosen]
         if request.has_figures():
-            parent.files += draw_variations(directory / _TABLE, table)
+            parent.files += figures.variations(table, usual.caption).save(directory / _TABLE)
+        parent.files.append(write_references(directory, citations))
         parent.files.append(write_csv(directory / f"{_TABLE}.csv", table))
         parent.metrics += [
             Metric(f"{name}/{key}", row[key]) for name, row in rows.items() for key in _SHOWN

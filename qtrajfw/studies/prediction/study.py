@@ -11,7 +11,7 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.objects import sent_whole
 from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError, collected_warnings, say
-from qtrajfw.figures.run import RunFigures
+from qtrajfw.figures.catalogue import Figures
 from qtrajfw.files.atomic import write_text
 from qtrajfw.files.rows import write_csv
 from qtrajfw.identity.digests import array_digest
@@ -21,6 +21,7 @@ from qtrajfw.machine import one_thread, require_memory
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.record.record import MEDIUM_COLLISION, Record
+from qtrajfw.report.citations import data_citations, model_citations, write_references
 from qtrajfw.report.outputs import CONFIG_FILE, config_text, draw_figures
 from qtrajfw.report.summary import plain_state, thin_bins
 from qtrajfw.studies.extra import require_extra
@@ -32,6 +33,7 @@ from qtrajfw.studies.forward.process import Process, columns_of
 from qtrajfw.studies.inference.draws_file import DRAWS_FILE
 from qtrajfw.studies.parent import parent_record
 from qtrajfw.studies.prediction.source import posed
+from qtrajfw.studies.prediction.stored import median_curve, write_description
 from qtrajfw.studies.prediction.tables import Layout, Tables
 from qtrajfw.studies.quantiles import QUANTILES
 
@@ -45,7 +47,7 @@ class Predicted(NamedTuple):
 
     tables: Tables
     values: Mapping[str, Floats]
-    figures: RunFigures
+    figures: Figures
     warnings: list[str]
     directory: Path
 
@@ -69,9 +71,7 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
         if not draws:
             raise InputError("every setting of the posterior has been given a value: do a run")
         directory = directory or request.directory
-        require_no_work(directory)
-        if any((directory / name).exists() for name in (_DRAWS_TABLE, DRAWS_FILE)):
-            raise InputError(f"{directory} already holds a study: choose another directory")
+        require_no_work(directory, dict.fromkeys([_DRAWS_TABLE, DRAWS_FILE], "a study"))
         request.presentation()  # reads the user's data before the work
         places = [
             dict(zip(draws, row, strict=True)) for row in np.transpose([*draws.values()]).tolist()
@@ -90,8 +90,13 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
             config = request.changed(found.centre).settings().config.thawed()
             parent.files.append(write_text(directory / CONFIG_FILE, config_text(config)))
             parent.files += [write_csv(directory / f"{k}.csv", rows) for k, rows in tables.items()]
+            sets = [one.data for one in found.layout.predictions]
             if request.has_figures():
                 parent.files += draw_figures(figures, directory, workers)
+                sets += figures.shown_sets()
+            citations = model_citations(found.record) + data_citations(sets)
+            parent.files.append(write_references(directory, citations))
+            parent.files.append(write_description(directory, figures, tables))
             parent.files.append(write_csv(directory / _DRAWS_TABLE, places))  # it marks the end
             parent.metrics += _metrics(tables)
     return Predicted({**tables, "draws": places}, values, figures, said, directory)
@@ -133,7 +138,7 @@ def _outputs(request: Request, places: list[Place], workers: Workers) -> _Output
     return _Outputs(layout, draws + miss, errors, record, places[centre])
 
 
-def _shown(found: _Outputs, count: int) -> tuple[Tables, dict[str, Floats], RunFigures]:
+def _shown(found: _Outputs, count: int) -> tuple[Tables, dict[str, Floats], Figures]:
     layout, record = found.layout, found.record
     drawn, predictions = layout.with_bands(found.draws, found.errors)
     tables, values = {}, {}
@@ -145,11 +150,11 @@ def _shown(found: _Outputs, count: int) -> tuple[Tables, dict[str, Floats], RunF
             values[name] = found.draws[:, np.compress(is_kept, outputs)]
     for sentence in thin_bins(tables, record.event is not None):
         say(sentence)
-    title = layout.presentation.title
-    title = title._replace(coefficients=f"posterior of {count} draws", threshold="")
-    banded = {name: rows for name, rows in drawn.items() if not name.startswith("cnm_")}
-    presentation = replace(layout.presentation, title=title)
-    return tables, values, presentation.run_figures(record, banded, predictions)
+    caption = layout.presentation.title.of(record, varied=found.centre)
+    figures = layout.presentation.run_figures(record, drawn, predictions)
+    curve = median_curve(figures.curves[0].tables)
+    caption = caption.with_model(f"posterior of {count} draws")
+    return tables, values, replace(figures, curves=[curve], caption=caption)
 
 
 def _metrics(tables: Tables) -> list[Metric]:

@@ -10,7 +10,7 @@ from qtrajfw.files.cache import Arrays
 from qtrajfw.files.rows import Row
 from qtrajfw.measurements.comparison import comparison_tables, predict_many
 from qtrajfw.measurements.likelihood import Prediction
-from qtrajfw.observables.tables import all_tables
+from qtrajfw.observables.tables import all_tables, estimates_in
 from qtrajfw.physics.units import Floats, Ints
 from qtrajfw.record.record import Record
 from qtrajfw.report.presentation import Presentation
@@ -86,6 +86,4 @@ def _cells(tables: Tables) -> Iterator[tuple[str, Row, str, str]]:
     """The table, row and column of each output, and the column of its error."""
     for name, rows in tables.items():
         for row in rows:
-            for key in row:
-                if (error := "error" if key == "value" else f"{key}_error") in row:
-                    yield name, row, key, error
+            yield from ((name, row, *columns) for columns in estimates_in(row))

@@ -18,6 +18,8 @@ class GubserMedium(FieldMedium):
     size: float = 4.3
     b: list[float] = field(default_factory=lambda: [0.0, 3.0, 6.0, 9.0, 12.0, 14.0])
 
+    citations = ("1006.0006",)
+
     def __post_init__(self) -> None:
         require_number("medium.T0 (GeV)", self.T0, above=0, at_most=HOTTEST)
         require_number("medium.tau0", self.tau0, above=0)
