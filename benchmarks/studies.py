@@ -16,7 +16,7 @@ def sweep(folder: Path) -> None:
 
 
 def paper(folder: Path) -> None:
-    report("all nine figures", command(folder, "paper", "paper", module=_TOOLS), 12_000_000)
+    report("all nine figures", command(folder, "paper", "paper", module=_TOOLS), 4_500_000)
 
 
 def fit(folder: Path) -> None:

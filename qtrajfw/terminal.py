@@ -105,6 +105,11 @@ def signals_interrupt() -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def listed(text: str) -> list[str] | None:
+    """The value of an option that takes several, with commas between them."""
+    return [word.strip() for word in text.split(",")] if text else None
+
+
 def intervals(row: Mapping[str, float]) -> list[str]:
     """Those of a row at 68 % and 95 %."""
     return [f"{row[f'low_{level}']:.3f} to {row[f'high_{level}']:.3f}" for level in (68, 95)]

@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from threadpoolctl import threadpool_limits
 
 import qtrajfw
+from legibility import assert_legible
 from support import ROOT, install
 
 settings.register_profile(
@@ -41,6 +42,22 @@ def _own_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setenv("MLFLOW_DISABLE_TELEMETRY", "true")
+
+
+@pytest.fixture
+def legible(monkeypatch):
+    """Checks each figure that this process saves, and lists their names."""
+    from qtrajfw.figures.canvas import StyledFigure
+
+    save, names = StyledFigure.save, []
+
+    def checked(figure, stem):
+        assert_legible(figure)
+        names.append(stem.name)
+        return save(figure, stem)
+
+    monkeypatch.setattr(StyledFigure, "save", checked)
+    return names
 
 
 @pytest.fixture(scope="session")

@@ -4,7 +4,7 @@ The blocks are too small for BLAS to be fast on every processor, so a tile of ea
 is held in vector registers. All sizes are multiples of 8.
 """
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -13,6 +13,8 @@ from llvmlite import binding, ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
+
+from qtrajfw.api import compiled
 
 Singles = NDArray[np.float32]
 Table = NDArray[np.int64]
@@ -24,12 +26,7 @@ _ROWS, _WIDEST, _LANES = (
 _TINY = 1e-14  # products of smaller entries would be subnormal, which is very slow
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy", "_nrt": False}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write a cache: compile in each process
-        return numba.njit(**options)(function)
+_compiled = partial(compiled, fastmath=True)
 
 
 def _tile(width: int) -> Any:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qtrajfw.api import Floats
-from qtrajfw_propagators.packing import Medium
+from qtrajfw_propagators.packing import PackedMedium
 
 BELOW, ON, ABOVE = range(3)
 
@@ -23,7 +23,7 @@ class Layout(NamedTuple):
     beside: tuple[int, ...]
 
 
-def lay_out(bands: Floats, medium: Medium) -> tuple[Layout, Medium]:
+def lay_out(bands: Floats, medium: PackedMedium) -> tuple[Layout, PackedMedium]:
     """The layout, and the medium with a coefficient for each slot."""
     inner = (bands[:, BELOW, 1:], bands[:, ON], bands[:, ABOVE, :-1])
     varies = np.array([np.ptp(band, axis=1) > 0 for band in inner])

@@ -23,7 +23,7 @@ _FIT_TOLERANCE = 1e-12
 _MOST_PANELS = 4096  # reached only if a coefficient has a kink, which then lies in one panel
 
 
-class Medium(NamedTuple):
+class PackedMedium(NamedTuple):
     """The nodes of all paths, and the coefficients of i dt H_eff / 2 in each sector.
 
     `vacuum` is an array [sector, term]. `polynomials` [sector, panel, power, term] holds in the
@@ -40,7 +40,7 @@ class Medium(NamedTuple):
     dt: float
 
 
-class Orders(NamedTuple):
+class Schedule(NamedTuple):
     """For each wave: its sector, the nodes of its path, and which steps to take."""
 
     sector: Ints
@@ -68,7 +68,7 @@ class Packer:
 
     def pack(
         self, waves: Waves, exposure: Exposure, first: Ints, count: Ints, floor: Floats
-    ) -> tuple[Medium, Orders]:
+    ) -> tuple[PackedMedium, Schedule]:
         self._cover(exposure.T_f, max(exposure.peak, 1.001 * exposure.T_f))
         sector_of = np.empty(len(waves), dtype=np.int64)
         tables: list[tuple[Complexes, Complexes]] = []
@@ -79,7 +79,7 @@ class Packer:
                 self._tables[sector] = vacuum, self._polynomials(sector)
             tables.append(self._tables[sector])
         T_f, peak = self._range
-        medium = Medium(
+        medium = PackedMedium(
             np.ascontiguousarray(exposure.node_time, dtype=np.float64),
             np.ascontiguousarray(exposure.node_T, dtype=np.float64),
             np.array([vacuum for vacuum, _ in tables]),
@@ -93,7 +93,7 @@ class Packer:
         whole = (sector_of, nodes[waves.path], nodes[waves.path + 1], first, count)
         # A CUDA kernel would read the bytes of any other type as these.
         typed = [*(column.astype(np.int64) for column in whole), floor.astype(np.float64)]
-        return medium, Orders._make(typed)
+        return medium, Schedule._make(typed)
 
     def _cover(self, T_f: float, peak: float) -> None:
         """Choose panels narrow enough for the polynomials to be exact to rounding."""

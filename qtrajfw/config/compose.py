@@ -19,15 +19,15 @@ from qtrajfw.config.overrides import among, names_in, parsed, unreadable
 from qtrajfw.config.search import BUILT_IN, prepared_hydra
 from qtrajfw.errors import InputError, suggest
 from qtrajfw.hooks import GROUPS
+from qtrajfw.locks import hydra_lock
 from qtrajfw.record.earlier import upgraded
-from qtrajfw.turns import at_hydra
 
 Config = dict[str, Any]
 
 
 def compose(overrides: Sequence[str]) -> tuple[Config, Path]:
     """The resolved config, and the run's directory."""
-    with at_hydra, explained(overrides):
+    with hydra_lock, explained(overrides):
         config = _compose(overrides)
         directory = Path(config.hydra.run.dir).expanduser().absolute()
         with open_dict(config):
@@ -48,7 +48,7 @@ def _compose(overrides: Sequence[str]) -> DictConfig:
 @contextmanager
 def session(overrides: Sequence[str]) -> Iterator[list[str]]:
     """Hydra, set up for these overrides, which it yields as Hydra needs them."""
-    with at_hydra:
+    with hydra_lock:
         callers = GlobalHydra.instance().hydra  # the calling program may be a Hydra application
         GlobalHydra.instance().clear()
         try:

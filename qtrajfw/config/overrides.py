@@ -13,7 +13,7 @@ from hydra.errors import HydraException
 
 from qtrajfw.credentials import hidden, masked
 from qtrajfw.errors import InputError
-from qtrajfw.turns import at_hydra
+from qtrajfw.locks import hydra_lock
 
 _LONGEST_LIST = 2000
 
@@ -23,7 +23,7 @@ def parsed(lines: Iterable[str]) -> list[Override]:
 
 
 @lru_cache(maxsize=1024)
-@at_hydra
+@hydra_lock
 def _parsed(line: str) -> Override:
     require_short(line)
     try:

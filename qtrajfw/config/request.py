@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from qtrajfw.config.compose import compose, overridden
 from qtrajfw.config.frozen import FrozenConfig
 from qtrajfw.config.identity import Components, with_absolute_paths
 from qtrajfw.config.keys import flatten
-from qtrajfw.config.objects import FUNCTIONS
+from qtrajfw.config.objects import FUNCTIONS, sent_whole
 from qtrajfw.config.presentation import (
     data_sets_of,
     data_sources_of,
@@ -31,9 +32,10 @@ from qtrajfw.config.settings import (
 from qtrajfw.config.spectrum import spectrum_of
 from qtrajfw.errors import InputError, warn
 from qtrajfw.geometry.collision import Collision
-from qtrajfw.interfaces.executor import Executor
+from qtrajfw.interfaces.executor import Executor, Workers
 from qtrajfw.interfaces.medium import Conditions
 from qtrajfw.interfaces.tracker import Tracker
+from qtrajfw.machine import one_thread
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.objective import Objective
 from qtrajfw.physics.spectrum import Spectrum
@@ -100,6 +102,16 @@ class Request:
 
     def executor(self) -> Executor:
         return self.option("executor")
+
+    @contextmanager
+    def workers(self) -> Iterator[Workers]:
+        """The executor's, started. They get the user's objects, and all the cores."""
+        with (
+            sent_whole(self.changes.objects.values()),
+            one_thread(),
+            self.executor().start() as workers,
+        ):
+            yield workers
 
     def tracker(self) -> Tracker:
         return self.option("tracking")

@@ -43,6 +43,15 @@ def entry_of(source: object, owner: str) -> str:
     )
 
 
+def sources_of(component: object, owner: str) -> list[str]:
+    """Its `citations`. A bad one is refused here, before the work."""
+    given = getattr(component, "citations", ())
+    sources = list(map(str, given)) if isinstance(given, list | tuple) else [str(given)]
+    for source in sources:
+        entry_of(source, owner)
+    return sources
+
+
 def entry_of_data(reference: str, experiment: str) -> str:
     """From what a file of measurements says, which may be any text."""
     reference = " ".join(reference.split())

@@ -4,8 +4,15 @@ import gzip
 from pathlib import Path
 from typing import IO, cast
 
+from qtrajfw.errors import InputError
+
 TABLE_FORMAT = ("qtrajfw-medium", 1)  # the name and the version of our HDF5 medium table
 QTRAJ_T_OFFSET = 1e-4  # GeV: QTraj adds it to every T that it reads, and does not take it off
+
+
+def require_version(path: Path, version: object, latest: int) -> None:
+    if version not in range(1, latest + 1):
+        raise InputError(f"{path} has format version {version}; this release reads up to {latest}")
 
 
 def open_unzipped(path: Path) -> IO[bytes]:

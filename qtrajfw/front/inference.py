@@ -10,16 +10,16 @@ from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.words import Words, words_of
+from qtrajfw.locks import run_lock
 from qtrajfw.studies.inference import study
-from qtrajfw.studies.inference.question import Choices
+from qtrajfw.studies.inference.inverse_problem import Choices
 from qtrajfw.studies.inference.variations import table_of_variations
-from qtrajfw.turns import at_running
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-@at_running
+@run_lock
 def infer(
     overrides: Overrides = (),
     *,
@@ -46,7 +46,7 @@ def infer(
     return Inference(study.infer(Changes.of(overrides, **settings), choices))
 
 
-@at_running
+@run_lock
 def variations(overrides: Overrides = (), *, rows: Words = None, **settings: Any) -> DataFrame:
     """The inference under each of the other assumptions, or under those of these `rows`."""
     return frame_of(

@@ -10,16 +10,16 @@ from qtrajfw.errors import InputError, require_choice
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.inference import Inference
+from qtrajfw.locks import run_lock
 from qtrajfw.physics.units import Floats
 from qtrajfw.studies.prediction import study
-from qtrajfw.turns import at_running
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
-@at_running
+@run_lock
 def predict(
     overrides: Overrides = (), *, posterior: Inference | Path | str | None = None, **settings: Any
 ) -> Prediction:

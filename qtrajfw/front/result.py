@@ -11,6 +11,7 @@ from qtrajfw.config.presentation import analysis_of, presentation_for, title_of
 from qtrajfw.config.request import Request
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import frame_of, html_table, table_among
+from qtrajfw.locks import run_lock
 from qtrajfw.observables.tables import all_tables
 from qtrajfw.pipeline.reanalysis import reanalysed
 from qtrajfw.pipeline.run import Run, execute
@@ -18,14 +19,13 @@ from qtrajfw.record.earlier import y_max_of
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
 from qtrajfw.report.summary import aligned, summary_rows
-from qtrajfw.turns import at_running
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
-@at_running
+@run_lock
 def run(overrides: Overrides = (), **settings: Any) -> Result:
     """Do one run, write its files, and return its result.
 

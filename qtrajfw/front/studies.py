@@ -17,6 +17,7 @@ from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.result import Result, load
 from qtrajfw.front.words import Words, words_of
+from qtrajfw.locks import run_lock
 from qtrajfw.physics.pair import STATES
 from qtrajfw.pipeline.reanalysis import reanalysed
 from qtrajfw.studies import check as checking
@@ -25,14 +26,13 @@ from qtrajfw.studies import paper as the_paper
 from qtrajfw.studies import sweep as sweeping
 from qtrajfw.studies.bands import BAND, Bands, Member
 from qtrajfw.studies.sweep_summary import Summary
-from qtrajfw.turns import at_running
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
-@at_running
+@run_lock
 def sweep(overrides: Overrides = (), **settings: Any) -> Sweep:
     """Run every combination of the listed values, under one record of the tracker.
 
@@ -106,7 +106,7 @@ def _as_value(text: str) -> object:
         return text
 
 
-@at_running
+@run_lock
 def fit(
     overrides: Overrides = (),
     *,
@@ -150,7 +150,7 @@ class Fit(ShownAsFrame):
         return frame_of(self.table(name))
 
 
-@at_running
+@run_lock
 def paper(
     overrides: Overrides = (), *, numbers: int | Sequence[int] = the_paper.NUMBERS, **settings: Any
 ) -> dict[int, DataFrame]:
@@ -160,7 +160,7 @@ def paper(
     return {number: frame_of(rows) for number, rows in drawn.items()}
 
 
-@at_running
+@run_lock
 def check(overrides: Overrides = (), *, on_paths: int = 4, **settings: Any) -> DataFrame:
     """For each finer variant and each state, the mean no-jump survival and its largest move."""
     found = checking.check(Request.of(Changes.of(overrides, **settings)), on_paths)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qtrajfw.geometry.glauber import Glauber
-from qtrajfw.guards.specimens import Specimens, first_of
+from qtrajfw.guards.samples import Samples, first_of
 from qtrajfw.interfaces.field import Field
 from qtrajfw.physics.units import Floats
 
@@ -44,15 +44,15 @@ class _Shape(NamedTuple):
         return cls(x, y, size, abs(moment), abs(float(np.angle(moment, deg=True))) / 2)
 
 
-def misplaced_fireballs(specimens: Specimens) -> list[str]:
-    if not specimens.fields:  # given histories were placed by whoever made them
+def misplaced_fireballs(samples: Samples) -> list[str]:
+    if not samples.fields:  # given histories were placed by whoever made them
         return []
-    doubts, ensemble, glauber = [], specimens.ensemble, Glauber(specimens.conditions.collision)
+    doubts, ensemble, glauber = [], samples.ensemble, Glauber(samples.conditions.collision)
     places = "the nuclei at x = +-b/2"
     if glauber.collision.projectile.is_proton:
         places = "the proton at the origin and the nucleus at x = -b"
-    for point, field in enumerate(specimens.fields):
-        npart, T_f = ensemble.points[point].npart, specimens.conditions.T_f
+    for point, field in enumerate(samples.fields):
+        npart, T_f = ensemble.points[point].npart, samples.conditions.T_f
         if faults := ", and ".join(_faults(field, glauber, npart, T_f)):
             doubts.append(
                 f"the fireball of {ensemble.history_name(point, 0)} is not on the overlap of the "

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from qtrajfw.errors import say
-from qtrajfw.guards.specimens import Specimens
+from qtrajfw.guards.samples import Samples
 from qtrajfw.interfaces.medium import Conditions
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import Floats
 
 _LARGEST_SHIFT = 0.015  # of R_AA
 _SMALLEST_SHIFT = 0.002  # that is worth a word: a few errors of a default run
-_HISTORIES = 32  # of each specimen
+_HISTORIES = 32  # of each sample
 _SHARES = (np.arange(6) + 0.5) / 6  # of the way from one node to the next
 _LEAST_DOSE = 0.03  # GeV^3 fm: about what halves the 1S
 _DELAY = 0.1  # fm, added to tau, whose logarithm is taken
@@ -32,12 +32,12 @@ class _Shift(NamedTuple):
     gap: float
 
 
-def coarse_times(specimens: Specimens) -> list[str]:
+def coarse_times(samples: Samples) -> list[str]:
     """A shift that is too small for a warning is only mentioned."""
     shifts = [_Shift(0.0, "", 0.0)]
-    for one in specimens.at_frames:
-        size, path, gap = _shift(one.histories[:_HISTORIES], specimens.conditions)
-        shifts.append(_Shift(size, specimens.name(one, path), gap))
+    for one in samples.at_frames:
+        size, path, gap = _shift(one.histories[:_HISTORIES], samples.conditions)
+        shifts.append(_Shift(size, samples.name(one, path), gap))
     size, name, gap = max(shifts)
     if size > _LARGEST_SHIFT:
         return [

@@ -92,7 +92,7 @@ class Solver(ABC):
 
 
 class Evolution(Component):
-    """Turns temperature histories into survival probabilities."""
+    """ForkSafeLock temperature histories into survival probabilities."""
 
     needs_few_histories: ClassVar[bool] = False  # True: each point's paths are averaged first
     needs_jumps: ClassVar[bool] = False  # True: it refuses a potential model

@@ -117,7 +117,5 @@ def comparison_tables(predictions: Sequence[Prediction]) -> dict[str, list[Row]]
             }
         )
         for datum, ours, our_error in zip(data.points, value.tolist(), error.tolist(), strict=True):
-            plus, minus = np.hypot(datum.stat, datum.sys).tolist()
-            measured = {"x": datum.x, "measured": datum.value, "plus": plus, "minus": minus}
-            points.append({**names, **measured, "value": ours, "error": our_error})
+            points.append({**names, **datum.columns(), "value": ours, "error": our_error})
     return {"chi2": totals, "comparison": points} if totals else {}

@@ -42,6 +42,11 @@ class Datum(NamedTuple):
     is_limit: bool
     correlated: tuple[tuple[str, float], ...] = ()
 
+    def columns(self) -> dict[str, float]:
+        """As it stands in a table, with its whole error."""
+        plus, minus = map(math.hypot, self.stat, self.sys)
+        return {"x": self.x, "measured": self.value, "plus": plus, "minus": minus}
+
 
 @dataclass(frozen=True)
 class Description:

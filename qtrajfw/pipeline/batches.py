@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qtrajfw.errors import collected_warnings
+from qtrajfw.errors import InputError, collected_warnings
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Solver, Tally, Ticket
 from qtrajfw.interfaces.medium import Conditions, Ensemble
@@ -82,6 +82,8 @@ def per_path(tally: Tally) -> dict[str, Floats]:
         scatter = tally.sample_outer / n - mean[:, :, None] * mean[:, None, :]
         columns["covariance"] = scatter / (n - 1 if n > 1 else np.nan)
         columns["survival"] = columns["survival"] + mean
+    if not np.isfinite(columns["survival"]).all():
+        raise InputError("the evolution gave nan or inf: check the lattice, kappa and gamma")
     return columns
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from qtrajfw.errors import InputError, warn
 from qtrajfw.files.atomic import atomic_path, write_text
+from qtrajfw.files.formats import require_version
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.identity.work import Identity
 from qtrajfw.interfaces.evolution import Tally
@@ -45,11 +46,7 @@ class Checkpoint:
             raise InputError(
                 f"{self._manifest} is damaged: delete its folder to start anew"
             ) from None
-        if version not in range(1, _VERSION + 1):
-            raise InputError(
-                f"{self._manifest} has format version {version}; this release reads up to "
-                f"{_VERSION}"
-            )
+        require_version(self._manifest, version, _VERSION)
         return identity
 
     def _require_no_conflict(self, stored: Identity) -> None:

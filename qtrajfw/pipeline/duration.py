@@ -27,7 +27,7 @@ def require_few_batches(count: int) -> None:
         )
 
 
-class Forecast:
+class TimeEstimate:
     """From the pace of the work that is done. It speaks again when it has doubled."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.config.settings import BYTES_PER_PATH
-from qtrajfw.errors import InputError, say, warn
+from qtrajfw.errors import say, warn
 from qtrajfw.geometry.paths import Paths
 from qtrajfw.interfaces.evolution import Tally
 from qtrajfw.interfaces.executor import Workers
@@ -22,7 +22,7 @@ from qtrajfw.physics.pair import STATES
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import Batch, Bundle, Job, Outcome, bundled, per_path, split
 from qtrajfw.pipeline.checkpoint import Checkpoint
-from qtrajfw.pipeline.duration import Forecast, require_few_batches
+from qtrajfw.pipeline.duration import TimeEstimate, require_few_batches
 from qtrajfw.progress import progress
 from qtrajfw.record.record import Record
 
@@ -58,7 +58,7 @@ class Evolver:
         job, most = self._job, self._job.solver.batch_paths
         ranges = [one for point, size in enumerate(sizes) for one in split(point, 0, size, most)]
         repeats = [1] * len(sizes)
-        forecast = Forecast()
+        estimate = TimeEstimate()
         while True:
             require_few_batches(sum(len(job.solver.parts(repeats[one[0]])) for one in ranges))
             self._complete(
@@ -68,7 +68,7 @@ class Evolver:
             if goal is None or not (growth := self._growth(record, goal, cuts)):
                 return record
             asked = f"evolution.target_error={goal:g}"
-            forecast.update(len(sizes), sum(growth.get(p, 1) for p in range(len(sizes))), asked)
+            estimate.update(len(sizes), sum(growth.get(p, 1) for p in range(len(sizes))), asked)
             for point, needed in growth.items():
                 factor = min(needed, _FASTEST_GROWTH)
                 if job.ensemble.sizes is None:
@@ -98,16 +98,18 @@ class Evolver:
             say(f"Resuming: {len(stored)} of {len(wanted)} batches are in the checkpoint")
         self._done |= stored
         missing = [batch for batch in wanted if batch not in stored]
-        pending, forecast = self._bundled(missing), None
+        pending, estimate = self._bundled(missing), None
         with progress("Evolving", sum(batch.size for batch in missing)) as advance:
             for done, (bundle, outcomes) in enumerate(self._workers.map(self._job, pending)):
                 for batch, outcome in zip(bundle, outcomes, strict=True):
                     checkpoint.save(batch, outcome)
                     self._done[batch] = outcome
                     advance(batch.size)
-                forecast = forecast or Forecast()  # the first batch waits for the workers to start
+                estimate = (
+                    estimate or TimeEstimate()
+                )  # the first batch waits for the workers to start
                 if done >= _BATCHES_TO_FORECAST:
-                    forecast.update(done, len(pending) - 1)
+                    estimate.update(done, len(pending) - 1)
 
     def _evolve_some_again(self, stored: Mapping[Batch, Outcome], checkpoint: Checkpoint) -> None:
         batches = sorted(stored)
@@ -137,8 +139,6 @@ class Evolver:
         columns: dict[str, Any] = {
             name: np.concatenate([p[name] for p in parts]) for name in parts[0]
         }
-        if not np.isfinite(columns["survival"]).all():
-            raise InputError("the evolution gave nan or inf: check the lattice, kappa and gamma")
         columns["paths"] = Paths.join([paths for paths, _ in tallies.values()])
         columns["point"] = np.repeat([key[0] for key in tallies], [key[2] for key in tallies])
         columns["seed"] = np.full(len(columns["point"]), self._job.conditions.seed)

@@ -4,11 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from qtrajfw.config.objects import sent_whole
 from qtrajfw.config.request import Request
 from qtrajfw.errors import collected_warnings
 from qtrajfw.interfaces.executor import Workers
-from qtrajfw.machine import one_thread
 from qtrajfw.pipeline.checkpoint import Checkpoint
 from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.resuming import as_begun, checkpoint_for, stored_record
@@ -34,10 +32,10 @@ def execute(request: Request, parent: str | None = None) -> Run:
     directory = request.directory
     with tracked(request, parent) as tracking, claimed(directory, parent is None):
         finished = stored_record(directory)
-        with collected_warnings() as said, sent_whole(request.changes.objects.values()):
+        with collected_warnings() as said:
             settings = as_begun(request, finished).settings()
             presentation = request.presentation()
-            with one_thread(), request.executor().start() as workers:
+            with request.workers() as workers:
                 setup = Setup.of(settings, workers)
                 presentation = presentation.in_medium(setup.provenance[MEDIUM_COLLISION])
                 checkpoint = checkpoint_for(setup, finished, directory)

@@ -34,7 +34,7 @@ from qtrajfw.pipeline.coherence import check_starts
 from qtrajfw.pipeline.duration import announce
 from qtrajfw.pipeline.evolve import Evolver
 from qtrajfw.pipeline.factors import Factors, production_of, spectrum_weights
-from qtrajfw.pipeline.population import Population, population_of, spectrum_weights_at
+from qtrajfw.pipeline.path_sample import PathSample, sample_of, spectrum_weights_at
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.pipeline.validity import check_validity
 from qtrajfw.record.earlier import bundled_tables, revised
@@ -59,7 +59,7 @@ class Setup:
     settings: Settings
     propagator: Propagator
     provenance: dict[str, str]
-    population: Population
+    sample: PathSample
     problem: Problem
     feeddown: Floats | None
     devices: int
@@ -83,7 +83,7 @@ class Setup:
     def on_the_same_paths(self, settings: Settings) -> Setup:
         """For `settings` that differ in nothing that the paths or their histories depend on."""
         named = {key: one for key, one in self.provenance.items() if key.startswith("propagator")}
-        return self._with(self.propagator, named, settings, InProcess(), self.population)
+        return self._with(self.propagator, named, settings, InProcess(), self.sample)
 
     @classmethod
     def _with(
@@ -92,22 +92,20 @@ class Setup:
         named: dict[str, str],
         settings: Settings,
         workers: Workers,
-        population: Population | None = None,
+        sample: PathSample | None = None,
     ) -> Setup:
         decays = settings.feeddown.decays() if settings.initial.gives_survival else None
         feeddown = decays.matrix() if decays else None
-        population = population or population_of(settings, propagator, workers)
-        problem = _checked_problem(settings, population, workers.local_cores())
+        sample = sample or sample_of(settings, propagator, workers)
+        problem = _checked_problem(settings, sample, workers.local_cores())
         announce(settings.evolution.core_seconds(problem, propagator), problem.cores)
-        provenance = named | _of_medium(population.ensemble, settings.conditions.collision)
+        provenance = named | _of_medium(sample.ensemble, settings.conditions.collision)
         provenance |= _of_order(problem.dynamics) | all_versions()
         provenance |= provenance_of(decays) if decays else {}
         provenance = with_citations(provenance, settings.components)
-        resolved = settings.config.changed({"paths": population.requested})
+        resolved = settings.config.changed({"paths": sample.requested})
         devices = workers.call(propagator.count_devices)
-        return cls(
-            resolved, settings, propagator, provenance, population, problem, feeddown, devices
-        )
+        return cls(resolved, settings, propagator, provenance, sample, problem, feeddown, devices)
 
     def evolving(self, workers: Workers) -> Workers:
         """Those of the workers that the propagator can keep busy."""
@@ -122,7 +120,7 @@ class Setup:
 
     def identity(self) -> Identity:
         """All that the result depends on."""
-        resolved = {"paths": self.population.requested, "propagator": self.provenance["propagator"]}
+        resolved = {"paths": self.sample.requested, "propagator": self.provenance["propagator"]}
         return (
             self.settings.identity()
             | resolved
@@ -135,17 +133,15 @@ class Setup:
         self, workers: Workers, checkpoint: Checkpoint | None = None, solver: Solver | None = None
     ) -> Record:
         """`solver` is one that is prepared already, for a problem that covers this one."""
-        evolution, population = self.settings.evolution, self.population
+        evolution, sample = self.settings.evolution, self.sample
         solver = solver or evolution.prepare(self.problem, self.propagator)
-        job = Job(population.ensemble, solver, self.settings.conditions)
+        job = Job(sample.ensemble, solver, self.settings.conditions)
         evolver = Evolver(job, self.evolving(workers), self._assemble, checkpoint)
-        return evolver.run(
-            list(population.sizes), evolution.error_goal(), self.settings.analysis.cuts
-        )
+        return evolver.run(list(sample.sizes), evolution.error_goal(), self.settings.analysis.cuts)
 
     def unevolved(self) -> Record:
         """The run's paths with a survival of 1: it shows what the run will cover."""
-        ensemble, sizes = self.population.ensemble, self.population.sizes
+        ensemble, sizes = self.sample.ensemble, self.sample.sizes
         batches = [one for point, size in enumerate(sizes) for one in split(point, 0, size, 2000)]
         return self._assemble(
             paths=Paths.join([ensemble.draw(*batch)[0] for batch in batches]),
@@ -155,7 +151,7 @@ class Setup:
         )
 
     def _assemble(self, **columns: Any) -> Record:
-        ensemble, point = self.population.ensemble, columns["point"]
+        ensemble, point = self.sample.ensemble, columns["point"]
         if ensemble.is_scrambled:
             numbers = np.arange(len(point)) - np.searchsorted(point, point)
             columns["scramble"] = places_in_scrambles(numbers)[0]
@@ -168,8 +164,8 @@ class Setup:
             points=ensemble.points,
             feeddown=self.feeddown,
             drawn=ensemble.sizes is None,
-            weight=self.population.weights(sizes),
-            **self.population.event_columns(sizes),
+            weight=self.sample.weights(sizes),
+            **self.sample.event_columns(sizes),
             **columns,
         )
         return Factors.of(self.settings)(record)
@@ -197,10 +193,10 @@ def _of_order(dynamics: Dynamics) -> dict[str, str]:
     return {MASSES: json.dumps(masses)} | expansion
 
 
-def _checked_problem(settings: Settings, population: Population, cores: int) -> Problem:
-    paths, histories = population.pilot()
-    population.weights(population.sizes)  # refuses bad ones before the work
-    ensemble, conditions = population.ensemble, settings.conditions
+def _checked_problem(settings: Settings, sample: PathSample, cores: int) -> Problem:
+    paths, histories = sample.pilot()
+    sample.weights(sample.sizes)  # refuses bad ones before the work
+    ensemble, conditions = sample.ensemble, settings.conditions
     y_range = conditions.sampling.y_range
     if ensemble.sizes is not None:  # a few of the given paths do not show how far all reach
         y_range = (-np.inf, np.inf) if paths.rapidity.any() else (0, 0)
@@ -208,7 +204,7 @@ def _checked_problem(settings: Settings, population: Population, cores: int) -> 
     require_cuts_apply(settings.analysis.cuts, paths, ensemble.points, rapidities)
     weight = spectrum_weights(settings.spectrum, conditions, paths)
     if weight is not None and not weight.any():  # most likely, neither has any later path
-        spectrum_weights_at(ensemble, 0, population.sizes[0], settings)
+        spectrum_weights_at(ensemble, 0, sample.sizes[0], settings)
     if settings.cnm.has_effect and settings.initial.gives_survival:
         b = np.full(len(paths), ensemble.points[0].b)
         with collected_warnings(quietly=True), unannounced():  # only its refusals are due now
@@ -216,6 +212,6 @@ def _checked_problem(settings: Settings, population: Population, cores: int) -> 
     pilot = Exposure(histories, settings.conditions.T_f, settings.conditions.tau_med)
     starts = settings.initial.starts_in(settings.dynamics)
     check_starts(settings, starts)
-    problem = Problem(settings.dynamics, starts, pilot, sum(population.sizes), cores)
+    problem = Problem(settings.dynamics, starts, pilot, sum(sample.sizes), cores)
     check_validity(problem.dynamics, pilot, name_of(settings.config.thawed()["feeddown"]))
     return problem

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from qtrajfw.errors import InputError
+from qtrajfw.files.formats import require_version
 from qtrajfw.files.hdf5 import new_hdf5, open_hdf5, read_dataset, write_dataset
 from qtrajfw.geometry.centrality import Point
 from qtrajfw.geometry.paths import Paths
@@ -47,10 +48,7 @@ def read_record(directory: Path) -> Record:
     with open_hdf5(path) as file:
         if file.attrs.get("format") != _FORMAT:
             raise InputError(f"{path} is not a qtrajfw result")
-        if (version := file.attrs["version"]) not in range(1, _VERSION + 1):
-            raise InputError(
-                f"{path} has format version {version}; this release reads up to {_VERSION}"
-            )
+        require_version(path, file.attrs["version"], _VERSION)
 
         def optional(name: str) -> Any:
             return read_dataset(file, name) if name in file else None

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qtrajfw import registry
-from qtrajfw.files.bibtex import Citation, entry_of, entry_of_data, write_bibtex
+from qtrajfw.files.bibtex import Citation, entry_of, entry_of_data, sources_of, write_bibtex
 from qtrajfw.hooks import ANALYSES, KINDS
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.record.record import CITATIONS, EXPANSION_ERROR, Record
@@ -25,7 +25,7 @@ def cite(use: str, *sources: str) -> list[Citation]:
 
 def with_citations(provenance: Mapping[str, str], components: Mapping[str, Any]) -> dict[str, str]:
     """A result keeps those of its components, which may be gone when it is read."""
-    cited = {kind: _sources_of(one, kind) for kind, one in components.items() if kind in KINDS}
+    cited = {kind: sources_of(one, kind) for kind, one in components.items() if kind in KINDS}
     return {**provenance, CITATIONS: json.dumps(_stored(provenance) | cited)}
 
 
@@ -38,7 +38,7 @@ def model_citations(record: Record) -> list[Citation]:
     for kind in (kind for kind in kinds if kind in config and kind not in unused):
         name = str(config[kind]["name"] if isinstance(config[kind], Mapping) else config[kind])
         option = registry.options(kind).get(name)
-        sources = stored.get(kind, _sources_of(option.cls, kind) if option else [])
+        sources = stored.get(kind, sources_of(option.cls, kind) if option else [])
         citations += cite(f"{kind}={name}" if option else kind, *sources)
     is_weighted = record.spectrum_weight is not None or not record.drawn
     if config["spectrum"] == "pp" and record.has_geometry and is_weighted:
@@ -60,10 +60,3 @@ def data_citations(sets: Iterable[DataSet]) -> list[Citation]:
 
 def _stored(provenance: Mapping[str, str]) -> dict[str, list[str]]:
     return dict(json.loads(provenance.get(CITATIONS, "{}")))
-
-
-def _sources_of(component: Any, kind: str) -> list[str]:
-    given = getattr(component, "citations", ())
-    sources = list(map(str, given)) if isinstance(given, list | tuple) else [str(given)]
-    cite(kind, *sources)  # refuses a bad one before the work
-    return sources

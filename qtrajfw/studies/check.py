@@ -59,7 +59,7 @@ def check(request: Request, paths: int) -> Convergence:
 
 
 def _some_paths(setup: Setup, count: int) -> Exposure:
-    paths, histories = setup.population.pilot()
+    paths, histories = setup.sample.pilot()
     last = setup.problem.pilot.last[: len(paths)]
     longest_first = np.argsort(-last)[: np.count_nonzero(last)]
     if not len(longest_first):

@@ -8,13 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qtrajfw.config.objects import sent_whole
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import shared_ends
 from qtrajfw.errors import InputError, collected_warnings, require_number, warn
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
-from qtrajfw.machine import one_thread
 from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
@@ -107,7 +105,7 @@ def _with_paths(request: Request) -> Request:
     settings = request.settings()
     if settings.paths is not None or settings.evolution.needs_few_histories:
         return request
-    with collected_warnings(quietly=True), one_thread(), request.executor().start() as workers:
+    with collected_warnings(quietly=True), request.workers() as workers:
         running = Setup.of(request.changed({"paths": 1}).settings(), workers).propagator
     usual = settings.evolution.default_paths(running)
     return request.changed({"paths": round(_SHARE_OF_PATHS * usual)})
@@ -116,12 +114,7 @@ def _with_paths(request: Request) -> Request:
 def _scanned(
     request: Request, sets: Sequence[DataSet], axes: Mapping[str, Floats], shares_work: bool
 ) -> Scan:
-    with (
-        collected_warnings(),
-        sent_whole(request.changes.objects.values()),
-        one_thread(),
-        request.executor().start() as workers,
-    ):
+    with collected_warnings(), request.workers() as workers:
         middle = widest({name: axis[[0, -1]].tolist() for name, axis in axes.items()})
         model = Model([request], middle, workers)
         model.require_own_media()

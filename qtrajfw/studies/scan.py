@@ -19,7 +19,7 @@ from qtrajfw.record.record import Record
 from qtrajfw.studies.forward.model import Model
 
 LEVELS = (68, 95)  # %
-_SLICES = 401  # of a surface, so that a hundred shifts at each of its places fit in memory
+_SLICES = 401  # of a surface, so that a hundred shifts at each of its points fit in memory
 _FINE_POINTS = {1: 4001, 2: 401}
 
 
@@ -72,15 +72,15 @@ class Scan:
 
     def __init__(self, model: Model, sets: Sequence[DataSet], axes: Mapping[str, Floats]) -> None:
         nodes = product(*(axis.tolist() for axis in axes.values()))
-        places, found = [dict(zip(axes, node, strict=True)) for node in nodes], {}
+        points, found = [dict(zip(axes, node, strict=True)) for node in nodes], {}
         observe = _Predictions(sets, model.setups[0].settings.analysis.weighting)
-        for index, predictions, said in model.direct(places, observe, "Scanning"):
+        for index, predictions, said in model.direct(points, observe, "Scanning"):
             found[index] = predictions
             for message in said:
                 warn(message)
         self.sets, self._axes = [prediction.data for prediction in found[0]], axes
         self._likelihood = Likelihood(self.sets)
-        forecasts = (Forecast.of(found[index]) for index in range(len(places)))
+        forecasts = (Forecast.of(found[index]) for index in range(len(points)))
         # An array [..., row, datum], whose rows are the value, the error and the shifts
         rows = [np.vstack([one.value, np.sqrt(one.variance), one.shifts]) for one in forecasts]
         self._rows = np.reshape(rows, (*map(len, axes.values()), *rows[0].shape))

@@ -10,7 +10,7 @@ from qtrajfw.files.eos import hotqcd
 from qtrajfw.guards.classes import misplaced_classes
 from qtrajfw.guards.ends import hot_ends
 from qtrajfw.guards.overlap import misplaced_fireballs
-from qtrajfw.guards.specimens import Specimens
+from qtrajfw.guards.samples import Samples
 from qtrajfw.guards.times import coarse_times
 from qtrajfw.testing.suite import Suite, on_a_worker, refusal_fails
 
@@ -60,8 +60,8 @@ class MediumSuite(Suite):
         assert len(b) == 1 or (np.diff(b) > 0).all(), f"the impact parameters are {b}"
 
     @refusal_fails()
-    def _pass(self, check: Callable[[Specimens], list[str]]) -> None:
-        doubts = check(Specimens(self.option.ensemble(self.conditions), self.conditions))
+    def _pass(self, check: Callable[[Samples], list[str]]) -> None:
+        doubts = check(Samples(self.option.ensemble(self.conditions), self.conditions))
         assert not doubts, ". ".join(doubts)
 
     def test_cools_before_it_ends(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import cloudpickle
 
 from qtrajfw.errors import InputError
-from qtrajfw.files.bibtex import entry_of
+from qtrajfw.files.bibtex import sources_of
 
 
 class Suite:
@@ -27,10 +27,8 @@ class Suite:
         assert cls.__doc__ and not is_generated, "its docstring is its description for users"
 
     def test_its_citations_can_be_written(self) -> None:
-        given = getattr(self.option, "citations", ())
         with refusal_fails():
-            for source in [given] if isinstance(given, str) else given:
-                entry_of(source, type(self.option).__name__)
+            sources_of(self.option, type(self.option).__name__)
 
     def test_travels_to_a_worker(self) -> None:
         assert type(on_a_worker(self.option)).__name__ == type(self.option).__name__

@@ -12,7 +12,6 @@ from qtrajfw.studies.scan import LEVELS
 
 def add_arguments(parser: ArgumentParser) -> None:
     grid: Any = {"type": float, "nargs": 3, "metavar": ("LOW", "HIGH", "NODES")}
-    listed: Any = {"type": lambda text: text.split(",") if text else None}
     parser.add_argument("directory", type=Path, help="for the fit's files")
     parser.add_argument("overrides", nargs="*", help="as for a run")
     parser.add_argument(
@@ -21,11 +20,13 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--kappa", **grid, help="fit a constant kappa too, such as 0.5 6.5 9")
     parser.add_argument(
         "--data",
-        **listed,
+        type=terminal.listed,
         help="data sets, comma-separated, as patterns such as 'CMS*raa_pt' "
         "(your own, and each published paper once)",
     )
-    parser.add_argument("--states", **listed, help="comma-separated, such as 1S,2S (all)")
+    parser.add_argument(
+        "--states", type=terminal.listed, help="comma-separated, such as 1S,2S (all)"
+    )
 
 
 def run(arguments: Namespace) -> None:

@@ -1,10 +1,9 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
 
 from qtrajfw import terminal
 from qtrajfw.config.changes import Changes
-from qtrajfw.studies.inference.question import USUAL_COLLISIONS, Choices
+from qtrajfw.studies.inference.inverse_problem import USUAL_COLLISIONS, Choices
 from qtrajfw.studies.inference.study import infer
 from qtrajfw.studies.priors import USUAL_PRIORS
 
@@ -12,28 +11,29 @@ _MISSES = 5
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    listed: Any = {"type": lambda text: [word.strip() for word in text.split(",")]}
     parser.add_argument("directory", type=Path, help="for the inference's files")
     parser.add_argument(
         "overrides", nargs="*", help="as for a run, but with evolution=full spectrum=pp"
     )
     parser.add_argument(
         "--free",
-        **listed,
+        type=terminal.listed,
         help="the dotted keys of any numeric settings, comma-separated (those of --priors, and "
         f"those of {','.join(USUAL_PRIORS)} that no override fixes)",
     )
     parser.add_argument("--priors", type=Path, help="a YAML file with lines like 'gamma: [-3, 0]'")
     parser.add_argument(
-        "--collisions", **listed, help=f"comma-separated ({','.join(USUAL_COLLISIONS)})"
+        "--collisions", type=terminal.listed, help=f"comma-separated ({','.join(USUAL_COLLISIONS)})"
     )
     parser.add_argument(
         "--data",
-        **listed,
+        type=terminal.listed,
         help="your files, and patterns such as 'CMS*raa_pt', comma-separated "
         "(data.files, and each published paper once)",
     )
-    parser.add_argument("--states", **listed, help="comma-separated, such as 1S,2S (all)")
+    parser.add_argument(
+        "--states", type=terminal.listed, help="comma-separated, such as 1S,2S (all)"
+    )
     parser.add_argument(
         "--min-npart", type=float, default=0.0, help="leave out the points of a lower N_part (0)"
     )

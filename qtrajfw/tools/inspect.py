@@ -16,7 +16,7 @@ from qtrajfw.interfaces.reader import Table
 from qtrajfw.physics.exposure import Exposure
 from qtrajfw.physics.histories import Histories
 from qtrajfw.physics.units import HBARC
-from qtrajfw.pipeline.population import population_of
+from qtrajfw.pipeline.path_sample import sample_of
 from qtrajfw.tools.media import medium_of
 
 
@@ -99,9 +99,9 @@ def _guard_tables(settings: Settings, tables: Mapping[Path, Table]) -> None:
 
 
 def _show_histories(settings: Settings, panel: Any) -> None:
-    population = population_of(settings, settings.propagator)
-    paths, histories = population.pilot()
-    for point, size in zip(population.ensemble.points, population.sizes, strict=True):
+    sample = sample_of(settings, settings.propagator)
+    paths, histories = sample.pilot()
+    for point, size in zip(sample.ensemble.points, sample.sizes, strict=True):
         print(f"b = {point.b:g} fm: {size} paths" if point.b >= 0 else f"no geometry: {size} paths")
     print(f"Of the first {len(paths)}: {_life(histories, settings.conditions.T_f)}")
     for tau, T in histories[: len(paths)].curves():

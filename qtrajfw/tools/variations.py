@@ -11,7 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("overrides", nargs="*", help="as for an inference, in every row")
     parser.add_argument(
         "--rows",
-        type=lambda text: [word.strip() for word in text.split(",")],
+        type=terminal.listed,
         help=f"comma-separated, of {', '.join(VARIATIONS)} (all)",
     )
 

@@ -75,14 +75,14 @@ def test_hours_of_work_are_announced_before_they_begin(capsys, monkeypatch):
 def test_the_pace_of_any_plugin_gives_an_estimate(capsys, monkeypatch):
     times = iter([0, 10, 20, 30])
     monkeypatch.setattr(duration, "perf_counter", lambda: next(times))
-    forecast = duration.Forecast()
-    forecast.update(4, 4000)
-    forecast.update(8, 4000)
+    estimate = duration.TimeEstimate()
+    estimate.update(4, 4000)
+    estimate.update(8, 4000)
     assert capsys.readouterr().err.splitlines() == [
         "An estimate: at this pace, this run takes about 2.8 hours more"
     ]
     with pytest.raises(api.InputError, match="years"):
-        forecast.update(12, 10**8)
+        estimate.update(12, 10**8)
 
 
 def test_the_eigenbasis_of_a_fine_lattice_takes_no_square_array():

@@ -4,14 +4,12 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
-from itertools import combinations
 from pathlib import Path
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from nbclient import NotebookClient
 
@@ -67,7 +65,7 @@ def test_a_plot_goes_into_given_axes_and_keeps_what_is_there(result):
         result.plot("raa_pt", three, label="a") is halved.plot("raa_pt", three, label="b") is figure
     )
     legend = [text.get_text() for text in three[2].get_legend().texts]
-    assert sorted(legend) == ["ALICE", "ATLAS", "CMS", "a", "b"]
+    assert sorted(legend) == ["ALICE", "ATLAS", "CMS", "a", "b", "numerical error"]
     a, b = (line for line in three[0].lines if line.get_label() in "ab")
     assert a.get_color() != b.get_color() and b.get_ydata() == pytest.approx(a.get_ydata() / 2)
     result.plot("raa_npart", ax=one)
@@ -85,21 +83,6 @@ qtrajfw.load({str(small_run)!r}).plot("v2").savefig("v2.png")
 assert list(dict.items(matplotlib.rcParams)) == before and "matplotlib.pyplot" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True)
-
-
-@pytest.mark.parametrize("name", ["v2", "double_ratio", "survival", "raa_y"])
-def test_each_row_has_a_title_and_no_panel_runs_into_another(result, name):
-    figure = result.plot(name)
-    renderer = FigureCanvasAgg(figure).get_renderer()
-    boxes = [panel.get_tightbbox(renderer) for panel in figure.axes]
-    boxes += [title.get_window_extent(renderer) for title in figure.texts]
-    assert not any(one.fully_overlaps(other) for one, other in combinations(boxes, 2))
-    assert len(figure.texts) == len({panel.get_position().y0 for panel in figure.axes})
-
-
-def test_the_label_of_a_narrow_range_of_survival_stays_in_the_figure():
-    figure = run("medium=static medium.duration=0.5").plot("survival")
-    assert figure.axes[0].get_tightbbox(FigureCanvasAgg(figure).get_renderer()).x0 > 0
 
 
 def test_a_result_shows_as_a_short_table_in_which_text_stays_text(result):

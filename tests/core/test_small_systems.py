@@ -122,7 +122,7 @@ def test_each_published_point_is_scored_in_its_own_cuts(proton_lead):
             value_of(own, "1S")
         )
     assert len(proton_lead.plot("comparison").axes) == 7
-    panel = proton_lead.plot("raa_y").axes[0]
+    panel = proton_lead.plot("raa_y").axes[-1]
     assert (panel.get_xlabel(), panel.get_ylabel()) == ("$y$", "$R_{pA}$") and panel.get_xlim()[
         0
     ] < -5

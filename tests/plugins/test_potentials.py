@@ -270,7 +270,9 @@ def test_studies_of_kappa_and_gamma_say_that_it_has_no_use_for_them(capsys):
 def test_titles_and_warnings_follow_the_order():
     hot = ["medium=static medium.T=0.7 medium.duration=0.2 T_f=0.16", *SMALL_LATTICE]
     result = run("experiment=ksu", *hot)
-    assert result.warnings == [] and repr(result).startswith("static, KSU heff, above 160 MeV")
+    assert result.warnings == [] and repr(result).startswith(
+        "static medium, KSU, no jumps, T > 160"
+    )
     assert len(run(*hot).warnings) == 2
     idle, constants = run("order=ksu gamma=-1", *hot).warnings
     assert "no use for gamma" in idle and "which experiment=ksu sets" in constants

@@ -18,7 +18,7 @@ from qtrajfw.api import (
 from qtrajfw_evolutions.full.envelope import Envelope, exit_temperature
 from qtrajfw_evolutions.full.family import trained_models
 from qtrajfw_evolutions.full.parametric import ParametricEvolution
-from qtrajfw_evolutions.full.solver import FullSolver, Ladder
+from qtrajfw_evolutions.full.solver import FullSolver, ModelHierarchy
 from qtrajfw_evolutions.full.training import Trainer
 from qtrajfw_evolutions.heff import NoJumpEvolution
 
@@ -89,12 +89,12 @@ class FullEvolution(Evolution):
             Trainer(problem.dynamics, start, envelope, exit_T, cache, problem.cores)
             for start in problem.starts
         ]
-        ladders = [
-            Ladder(own, replace(own, **ranges) if any(ranges.values()) else None, *limits)
+        hierarchies = [
+            ModelHierarchy(own, replace(own, **ranges) if any(ranges.values()) else None, *limits)
             for own in trainers
             if own.has_gain()
         ]
-        return FullSolver(problem, propagator, envelope, ladders)
+        return FullSolver(problem, propagator, envelope, hierarchies)
 
 
 def _require_range(key: str, ends: list[float] | None, lowest: float) -> None:

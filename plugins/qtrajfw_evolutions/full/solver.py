@@ -37,7 +37,7 @@ _MOST_UNREDUCED = 100  # paths in a run, as the pilot foretells: more would cost
 
 
 @dataclass(frozen=True)
-class Ladder:
+class ModelHierarchy:
     """The models of one start: at most so many `trainings`, of which the first is `shared` by a
     range of kappa and gamma if there is one."""
 
@@ -51,7 +51,7 @@ class Ladder:
         """The first model, which needs nothing of the propagator."""
         next(self._models(), None)
 
-    def climb(self, problem: Problem, no_jumps: Floats) -> "StartSolver":
+    def first_accurate(self, problem: Problem, no_jumps: Floats) -> "StartSolver":
         """Up to the first model that serves the pilot, whose survival has these `no_jumps`."""
         own, pilot, met = self.own, problem.pilot, np.flatnonzero(problem.pilot.last)
         models, serves, planned = None, True, PlannedPaths.of(pilot, met, pace_for(own.dynamics))
@@ -126,15 +126,17 @@ class FullSolver(Solver):
         problem: Problem,
         propagator: Propagator,
         envelope: Envelope,
-        ladders: Sequence[Ladder],
+        hierarchies: Sequence[ModelHierarchy],
     ) -> None:
         self.batch_paths, self.joined_paths = propagator.batch_paths, propagator.joined_paths
         self._envelope, self._pace = envelope, pace_for(problem.dynamics)
         prepare = partial(propagator.no_jump_solver, without_echo(problem))
-        tasks = [prepare, *(one.train for one in ladders[::-1])]
+        tasks = [prepare, *(one.train for one in hierarchies[::-1])]
         self._no_jumps, *_ = in_threads(call, tasks, problem.cores)
         no_jumps = self._no_jumps(problem.pilot)
-        self._starts = in_threads(lambda one: one.climb(problem, no_jumps), ladders, problem.cores)
+        self._starts = in_threads(
+            lambda one: one.first_accurate(problem, no_jumps), hierarchies, problem.cores
+        )
 
     def solve(self, exposure: Exposure, ticket: Ticket, part: int) -> Tally:
         if exposure.T_f != (T_f := self._envelope.T_f):

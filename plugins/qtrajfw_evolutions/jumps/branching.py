@@ -30,7 +30,7 @@ from qtrajfw.api import (
     Waves,
     require_memory,
 )
-from qtrajfw_evolutions.jumps.guide import Guide
+from qtrajfw_evolutions.jumps.importance import Adjoint
 from qtrajfw_evolutions.jumps.streams import Keys, derive, uniform
 
 _BRANCHES = 2.0  # about how many important waves of a tree are alive at a time
@@ -39,13 +39,13 @@ _SHORTEST_CELL, _LONGEST_CELL = 10 * _GRAIN, 96 * _GRAIN
 # Gregory's end correction, for a wave's first grains: the midpoint rule loses norm at each jump.
 _FIRST_GRAINS = 1 + np.array([2, -3, 1, 0]) / 24
 _SCOUTING_TIMES = 12
-# What the guide cannot see keeps a chance: this share of a unit norm, times the decay for each l.
+# What the adjoint cannot see keeps a chance: this share of a unit norm, times the decay for each l.
 _BLIND_SHARE, _BLIND_DECAY = 0.3, 0.4
 _WHEN, _SURVIVES, _NEXT, _FIRST_CHILD = range(4)  # labels of a wave's random numbers
 
 
 @dataclass(frozen=True)
-class _Swarm:
+class _Walkers:
     """The living waves. Each has its next `offer`, which stands for the time `cell`, in the cell
     that ends at `cell_end`."""
 
@@ -58,17 +58,17 @@ class _Swarm:
     cell: Floats
     cell_end: Floats
 
-    def __getitem__(self, rows: Any) -> _Swarm:
-        return _Swarm(*(column[rows] for column in vars(self).values()))
+    def __getitem__(self, rows: Any) -> _Walkers:
+        return _Walkers(*(column[rows] for column in vars(self).values()))
 
     @staticmethod
-    def join(parts: Sequence[_Swarm]) -> _Swarm:
+    def join(parts: Sequence[_Walkers]) -> _Walkers:
         waves, *columns = zip(*(vars(part).values() for part in parts), strict=True)
-        return _Swarm(Waves.join(waves), *map(np.concatenate, columns))
+        return _Walkers(Waves.join(waves), *map(np.concatenate, columns))
 
     def entering_cell(
         self, begin: Floats, length: Floats, exposure: Exposure, is_first: bool = False
-    ) -> _Swarm:
+    ) -> _Walkers:
         cell = np.minimum(length, exposure.last[self.waves.path] - begin)
         grains = np.maximum(np.ceil(cell / _GRAIN - 1e-6), 1)
         grain = (grains * uniform(self.key, _WHEN)).astype(int)
@@ -82,7 +82,7 @@ class BranchingSampler:
 
     def __init__(self, problem: Problem, stepper: Stepper, start: Start, worth: Floats) -> None:
         self._problem, self._stepper, self._start = problem, stepper, start
-        self._guide = Guide(problem, stepper, start, worth)
+        self._adjoint = Adjoint(problem, stepper, start, worth)
 
     def sample(
         self, exposure: Exposure, path: Ints, keys: Keys, marks: Floats
@@ -97,32 +97,34 @@ class BranchingSampler:
             [last[:, None] - np.outer(last - first, 1 - marks), first + np.inf]
         )
         trees, blank = np.arange(len(path)), np.zeros(len(path))
-        swarm = _Swarm(self._roots(path), trees, trees >= 0, keys, 0 * trees, blank, blank, blank)
-        swarm = swarm.entering_cell(first, blank + _SHORTEST_CELL, exposure, is_first=True)
-        while len(swarm.tree):
+        walkers = _Walkers(
+            self._roots(path), trees, trees >= 0, keys, 0 * trees, blank, blank, blank
+        )
+        walkers = walkers.entering_cell(first, blank + _SHORTEST_CELL, exposure, is_first=True)
+        while len(walkers.tree):
             require_memory(
                 "evolution=jumps, whose trees keep growing on this lattice,",
-                40 * swarm.waves.u.nbytes,
+                40 * walkers.waves.u.nbytes,
             )
-            next_mark = mark_times[swarm.tree, swarm.mark]
-            at_mark = next_mark < swarm.offer
-            stop = np.maximum(np.minimum(next_mark, swarm.offer), swarm.waves.time)
-            waves = self._stepper.advance(swarm.waves, exposure, stop)
-            swarm = replace(swarm, waves=waves, mark=swarm.mark + at_mark)
-            seen = swarm[at_mark]
+            next_mark = mark_times[walkers.tree, walkers.mark]
+            at_mark = next_mark < walkers.offer
+            stop = np.maximum(np.minimum(next_mark, walkers.offer), walkers.waves.time)
+            waves = self._stepper.advance(walkers.waves, exposure, stop)
+            walkers = replace(walkers, waves=waves, mark=walkers.mark + at_mark)
+            seen = walkers[at_mark]
             place = (1 - seen.is_root, seen.tree, seen.mark - 1)
             np.add.at(populations, place, self._stepper.populations(seen.waves))
-            offering = swarm[~at_mark]
-            swarm = _Swarm.join(
+            offering = walkers[~at_mark]
+            walkers = _Walkers.join(
                 [seen[seen.mark < len(marks)], *self._branch(offering, exposure, unit)]
             )
         return populations[0], populations[1]
 
-    def _branch(self, swarm: _Swarm, exposure: Exposure, units: Floats) -> Iterator[_Swarm]:
+    def _branch(self, walkers: _Walkers, exposure: Exposure, units: Floats) -> Iterator[_Walkers]:
         """The waves that go on after an offer, and their children."""
-        jumping = self._jumping(swarm.waves, exposure)
-        for sector, rows in swarm.waves.by_sector():
-            parents = swarm[rows]
+        jumping = self._jumping(walkers.waves, exposure)
+        for sector, rows in walkers.waves.by_sector():
+            parents = walkers[rows]
             waves, unit = parents.waves, units[parents.tree]
             to_go, flux = exposure.last[waves.path] - waves.time, np.zeros(len(rows))
             for index, target, u in self._jumped(jumping[rows], sector, exposure):
@@ -170,7 +172,7 @@ class BranchingSampler:
 
     def _importance(self, u: Complexes, sector: Sector, to_go: Floats, unit: Floats) -> Floats:
         blind = _BLIND_SHARE * _BLIND_DECAY**sector.ell * np.vecdot(u, u).real
-        return np.asarray(self._guide.importance(u, sector, to_go) / unit + blind)
+        return np.asarray(self._adjoint.importance(u, sector, to_go) / unit + blind)
 
     def _expected_gain(self, exposure: Exposure, path: Ints) -> Floats:
         """The importance of all children of each path's root, from a few times along it."""
@@ -179,7 +181,7 @@ class BranchingSampler:
         for s in (np.arange(_SCOUTING_TIMES) + 0.5) / _SCOUTING_TIMES:
             waves = self._stepper.advance(waves, exposure, first + (last - first) * s * s)
             for _, target, u in self._jumped(waves, sector, exposure):
-                gain += 2 * s * self._guide.importance(u, target, last - waves.time)
+                gain += 2 * s * self._adjoint.importance(u, target, last - waves.time)
         return gain * (last - first) / _SCOUTING_TIMES
 
     def _roots(self, path: Ints) -> Waves:
@@ -193,8 +195,8 @@ class BranchingSampler:
         )
 
 
-def _roulette(swarm: _Swarm, chance: Floats, weight: Floats) -> _Swarm:
+def _roulette(walkers: _Walkers, chance: Floats, weight: Floats) -> _Walkers:
     """Keep each wave by its chance, with its norm times `weight` on average."""
-    kept = uniform(swarm.key, _SURVIVES) < chance
-    swarm, scale = swarm[kept], np.sqrt(weight[kept] / np.minimum(chance[kept], 1))
-    return replace(swarm, waves=replace(swarm.waves, u=swarm.waves.u * scale[:, None]))
+    kept = uniform(walkers.key, _SURVIVES) < chance
+    walkers, scale = walkers[kept], np.sqrt(weight[kept] / np.minimum(chance[kept], 1))
+    return replace(walkers, waves=replace(walkers.waves, u=walkers.waves.u * scale[:, None]))

@@ -20,7 +20,7 @@ from qtrajfw_propagators.cpu.lanes import (
     zero,
 )
 from qtrajfw_propagators.layout import ABOVE, BELOW, ON
-from qtrajfw_propagators.packing import POWERS, Medium, Orders
+from qtrajfw_propagators.packing import POWERS, PackedMedium, Schedule
 
 Slots = tuple[int, ...]  # a tuple's length is fixed at compile time, so its loops unroll
 _U, _C, _Z = range(3)  # of each point; its solution is x = z - c x', with x' that of the next point
@@ -74,10 +74,10 @@ def _sweep(
 
 @compiled
 def _set_coefficients(
-    coefficients: Floats, lane: int, medium: Medium, orders: Orders, wave: int, step: int
+    coefficients: Floats, lane: int, medium: PackedMedium, schedule: Schedule, wave: int, step: int
 ) -> None:
-    time = (orders.first_step[wave] + step + 0.5) * medium.dt
-    first, end, sector = orders.first_node[wave], orders.end_node[wave], orders.sector[wave]
+    time = (schedule.first_step[wave] + step + 0.5) * medium.dt
+    first, end, sector = schedule.first_node[wave], schedule.end_node[wave], schedule.sector[wave]
     node = first + np.searchsorted(medium.node_time[first:end], time, side="right")
     T = 0.0
     if time >= medium.onset and first < node < end:
@@ -112,8 +112,8 @@ def evolve(
     u: Complexes,
     taken: Ints,
     queue: Ints,
-    medium: Medium,
-    orders: Orders,
+    medium: PackedMedium,
+    schedule: Schedule,
     rows: Floats,
     on: Slots,
     beside: Slots,
@@ -133,7 +133,7 @@ def evolve(
                 started += 1
             wave = wave_in[lane]
             if wave != _IDLE:
-                _set_coefficients(coefficients, lane, medium, orders, wave, taken[wave] + 1)
+                _set_coefficients(coefficients, lane, medium, schedule, wave, taken[wave] + 1)
         _sweep(inwards, coefficients, rows[inwards], on, beside, work, norms)
         inwards = 1 - inwards
         for lane in range(LANES):
@@ -142,8 +142,8 @@ def evolve(
                 continue
             taken[wave] += 1
             norm = norms[0, lane] + norms[1, lane] if len(norms) else np.inf
-            has_decayed = taken[wave] > 0 and norm < orders.floor[wave]
-            if has_decayed or taken[wave] == orders.steps[wave]:
+            has_decayed = taken[wave] > 0 and norm < schedule.floor[wave]
+            if has_decayed or taken[wave] == schedule.steps[wave]:
                 for point in range(len(work)):
                     u[wave, point] = complex(work[point, _U, 0, lane], work[point, _U, 1, lane])
                 for slot in range(len(coefficients)):  # an idle lane has A = 1

@@ -19,7 +19,7 @@ from qtrajfw.api import (
 )
 from qtrajfw_propagators.cuda.kernels import Kernel, kernel_for
 from qtrajfw_propagators.layout import lay_out
-from qtrajfw_propagators.packing import Medium, Orders, Packer
+from qtrajfw_propagators.packing import PackedMedium, Packer, Schedule
 
 _FLOPS_PER_LAUNCH = 4e10  # under a second at 0.05 Tflop/s: a display's watchdog allows two
 _WAVES_SIDE_BY_SIDE = 1024  # a step of fewer may take just as long
@@ -55,10 +55,10 @@ class CudaStepper(LatticeStepper):
         u, taken = waves.u.astype(np.complex128), np.zeros_like(count)
         if count.max(initial=0) <= 0:
             return u, taken
-        medium, orders = self._packer.pack(waves, exposure, first, count, floor)
+        medium, schedule = self._packer.pack(waves, exposure, first, count, floor)
         layout, medium = lay_out(self._packer.bands, medium)
         kernel = kernel_for(layout)
-        waiting = orders.longest_first()
+        waiting = schedule.longest_first()
         with _using(cupy, self.device()) as free_bytes:
             capacity = _capacity(kernel, free_bytes / u[0].nbytes)
             while len(waiting):
@@ -67,7 +67,7 @@ class CudaStepper(LatticeStepper):
                 group = slice(None, None, -(-len(waiting) // capacity))  # of all lengths
                 rows = waiting[group]
                 try:
-                    some = Orders._make(column[rows] for column in orders)
+                    some = Schedule._make(column[rows] for column in schedule)
                     u[rows], taken[rows] = _evolved(cupy, kernel, u[rows], medium, some)
                     waiting = np.delete(waiting, group)
                 except cupy.cuda.memory.OutOfMemoryError:  # another process shares the device
@@ -95,7 +95,7 @@ def _capacity(kernel: Kernel, free_waves: float) -> int:
 
 
 def _evolved(
-    cupy: Any, kernel: Kernel, u: Complexes, medium: Medium, orders: Orders
+    cupy: Any, kernel: Kernel, u: Complexes, medium: PackedMedium, schedule: Schedule
 ) -> tuple[Complexes, Ints]:
     """The waves stay on the device, and each launch takes on those that are not finished."""
 
@@ -107,8 +107,8 @@ def _evolved(
     state = sent(u if kernel.is_on_chip else u.T)
     scratch = cupy.empty(1 if kernel.is_on_chip else 2 * u.size, dtype=np.complex128)
     tables = [sent(value) for value in (kernel.bands, medium.polynomials.shape[1], *medium)]
-    remaining = Orders._make(map(sent, orders))  # the kernel moves first_step and steps on
-    launch, left = cupy.RawKernel(kernel.source, "evolve"), orders.steps
+    remaining = Schedule._make(map(sent, schedule))  # the kernel moves first_step and steps on
+    launch, left = cupy.RawKernel(kernel.source, "evolve"), schedule.steps
     while len(going := np.flatnonzero(left > 0).astype(np.int64)):
         flops = kernel.rough_flops() * max(len(going), _WAVES_SIDE_BY_SIDE)
         sizes = map(sent, (going, len(going), max(int(_FLOPS_PER_LAUNCH / flops), 1), len(u)))
@@ -116,4 +116,4 @@ def _evolved(
         launch((kernel.blocks(len(going)),), (kernel.threads,), arguments)
         left = cupy.asnumpy(remaining.steps)
     u = cupy.asnumpy(state)
-    return u if kernel.is_on_chip else u.T, cupy.asnumpy(remaining.first_step) - orders.first_step
+    return u if kernel.is_on_chip else u.T, cupy.asnumpy(remaining.first_step) - schedule.first_step

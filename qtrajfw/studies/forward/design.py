@@ -7,10 +7,10 @@ from scipy.stats import qmc
 
 from qtrajfw.machine import one_thread
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.forward.keys import Place, Ranges, is_evolved, needs_solver
+from qtrajfw.studies.forward.keys import ParameterPoint, Ranges, is_evolved, needs_solver
 from qtrajfw.studies.forward.nodes import Node
 
-PLACES = 8  # of a node
+POINTS = 8  # of a node
 _FIRST_NODES = (4, 12, 24, 32)  # by the number of settings that need a solver
 _NODES_PER_SETTING = 8  # beyond those
 _FEWEST_NODES, _NODES_AMONG_DRAWS = 4, 4  # the second for each setting that needs a solver
@@ -26,13 +26,13 @@ def first_nodes(ranges: Ranges, seed: int) -> list[Node]:
     more = max(len(shared) + 1 - len(_FIRST_NODES), 0)
     count = _FIRST_NODES[len(shared) - more] + _NODES_PER_SETTING * more
     random = np.random.default_rng(seed)
-    by_node = _sobol(len(shared), count, random).repeat(PLACES, axis=0)
-    shares = np.hstack([by_node, _sobol(len(own), count * PLACES, random)])
-    places = _spread({key: ranges[key] for key in [*shared, *own]}, shares)
-    return [Node(k, places[k * PLACES : (k + 1) * PLACES]) for k in range(count)]
+    by_node = _sobol(len(shared), count, random).repeat(POINTS, axis=0)
+    shares = np.hstack([by_node, _sobol(len(own), count * POINTS, random)])
+    points = _spread({key: ranges[key] for key in [*shared, *own]}, shares)
+    return [Node(k, points[k * POINTS : (k + 1) * POINTS]) for k in range(count)]
 
 
-def levels(ranges: Ranges, count: int) -> list[Place]:
+def levels(ranges: Ranges, count: int) -> list[ParameterPoint]:
     """Values for the settings that need no evolution."""
     return _spread(ranges, _sobol(len(ranges), count, np.random.default_rng(0)))
 
@@ -51,14 +51,14 @@ def centres(positions: Floats, weights: Floats, count: int) -> list[int]:
         )
 
 
-def node_among(number: int, centre: Place, draws: Sequence[Place]) -> Node:
-    """Its places cut and scale the histories as some of the `draws` do."""
+def node_among(number: int, centre: ParameterPoint, draws: Sequence[ParameterPoint]) -> Node:
+    """Its points cut and scale the histories as some of the `draws` do."""
     shared = {key: value for key, value in centre.items() if needs_solver(key)}
-    others = np.random.default_rng(number).integers(len(draws), size=PLACES).tolist()
+    others = np.random.default_rng(number).integers(len(draws), size=POINTS).tolist()
     return Node(number, [draws[index] | shared for index in others])
 
 
-def nodes_among(draws: Sequence[Place]) -> tuple[list[Node], list[int]]:
+def nodes_among(draws: Sequence[ParameterPoint]) -> tuple[list[Node], list[int]]:
     """Nodes that span the draws. If those are few, each has its own, whose number is listed."""
     shared = [key for key in draws[0] if needs_solver(key)]
     count, rows = (
@@ -90,7 +90,7 @@ def _sobol(dimensions: int, count: int, random: np.random.Generator) -> Floats:
     return np.asarray(points[:count, :dimensions])
 
 
-def _spread(ranges: Ranges, shares: Floats) -> list[Place]:
+def _spread(ranges: Ranges, shares: Floats) -> list[ParameterPoint]:
     """Denser near the ends, beyond which nothing holds a process, and at weak coupling."""
     values = (shares + np.sin(np.pi / 2 * shares) ** 2) / 2
     for column, (key, ends) in zip(values.T, ranges.items(), strict=True):

@@ -7,7 +7,7 @@ from qtrajfw.errors import InputError
 from qtrajfw.hooks import ANALYSES, GROUPS
 from qtrajfw.interfaces.evolution import Evolution
 
-Place = dict[str, float]
+ParameterPoint = dict[str, float]
 Ranges = Mapping[str, Sequence[float]]
 
 CORRELATION, T_SCALE = "data.correlation", "medium.T_scale"
@@ -25,7 +25,7 @@ def can_be_free(key: str) -> bool:
 def require_fixed_paths(evolution: Evolution, study: str) -> None:
     if evolution.needs_few_histories or evolution.error_goal() is not None:
         raise InputError(
-            f"{study} evolves a fixed number of paths at each of many places: use "
+            f"{study} evolves a fixed number of paths at each of many points: use "
             "evolution=full or heff, with `paths` and no target_error"
         )
 
@@ -48,8 +48,8 @@ def moves_paths(key: str) -> bool:
     return key.split(".")[0] in _OF_PATHS and key not in EXPOSURE
 
 
-def widest(ranges: Ranges) -> Place:
-    """The place at which the medium acts longest, in the middle of the other ranges."""
+def widest(ranges: Ranges) -> ParameterPoint:
+    """The point at which the medium acts longest, in the middle of the other ranges."""
     return {
         key: ends[EXPOSURE[key]] if key in EXPOSURE else (ends[0] + ends[1]) / 2
         for key, ends in ranges.items()

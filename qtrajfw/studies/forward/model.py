@@ -17,13 +17,13 @@ from qtrajfw.physics.histories import Histories
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.progress import progress
 from qtrajfw.record.record import MEDIUM_COLLISION, Record
-from qtrajfw.studies.forward.keys import EXPOSURE, Place, moves_paths
+from qtrajfw.studies.forward.keys import EXPOSURE, ParameterPoint, moves_paths
 
 Seen = TypeVar("Seen")
 
 
 class Variant(NamedTuple):
-    """The `settings` of each collision at one place. Workers get these, and need no Hydra."""
+    """The `settings` of each collision at one point. Workers get these, and need no Hydra."""
 
     settings: Sequence[Settings]
     keeps_paths: bool
@@ -37,7 +37,9 @@ class Variant(NamedTuple):
 class Model:
     """There is a request for each collision. Its `setups` are those at the `reference`."""
 
-    def __init__(self, requests: Sequence[Request], reference: Place, workers: Workers) -> None:
+    def __init__(
+        self, requests: Sequence[Request], reference: ParameterPoint, workers: Workers
+    ) -> None:
         self.requests, self.reference, self.workers = requests, reference, workers
         self.setups = [Setup.of(one.changed(reference).settings(), workers) for one in requests]
 
@@ -63,19 +65,19 @@ class Model:
                     "this medium does not say which collision it is of: choose only that one"
                 )
 
-    def settings_at(self, place: Place, collision: int = 0) -> Settings:
-        return self.requests[collision].changed(self.reference | place).settings()
+    def settings_at(self, point: ParameterPoint, collision: int = 0) -> Settings:
+        return self.requests[collision].changed(self.reference | point).settings()
 
-    def variant(self, place: Place) -> Variant:
-        changed = [key for key, value in place.items() if value != self.reference.get(key)]
-        settings = [self.settings_at(place, number) for number in range(len(self.requests))]
+    def variant(self, point: ParameterPoint) -> Variant:
+        changed = [key for key, value in point.items() if value != self.reference.get(key)]
+        settings = [self.settings_at(point, number) for number in range(len(self.requests))]
         return Variant(settings, not any(key in EXPOSURE or moves_paths(key) for key in changed))
 
     def direct(
-        self, places: Sequence[Place], observe: Callable[[list[Record]], Seen], label: str
+        self, points: Sequence[ParameterPoint], observe: Callable[[list[Record]], Seen], label: str
     ) -> Iterator[tuple[int, Seen, list[str]]]:
-        """As they finish: the index of a place, what is seen there, and the warnings."""
-        tasks = list(enumerate(map(self.variant, places)))
+        """As they finish: the index of a point, what is seen there, and the warnings."""
+        tasks = list(enumerate(map(self.variant, points)))
         release_memory()
         # A single run shares its paths out among the workers.
         outer, inner = (self.evolving, InProcess()) if tasks[1:] else (InProcess(), self.workers)
@@ -101,7 +103,7 @@ class _DirectRun(Generic[Seen]):
 def _evolved(setups: Sequence[Setup], workers: Workers) -> list[Record]:
     """By one solver, whose preparation is much of the work."""
     first, conditions = setups[0], setups[0].settings.conditions
-    pilot = Histories.join([one.population.pilot()[1] for one in setups])
+    pilot = Histories.join([one.sample.pilot()[1] for one in setups])
     problem = replace(
         first.problem,
         dynamics=first.settings.dynamics,

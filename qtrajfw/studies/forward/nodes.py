@@ -1,4 +1,4 @@
-"""The unit of work: one solver, which evolves the representatives at several places."""
+"""The unit of work: one solver, which evolves the representatives at several points."""
 
 from __future__ import annotations
 
@@ -19,10 +19,10 @@ from qtrajfw.interfaces.propagator import Problem, Propagator
 from qtrajfw.machine import release_memory
 from qtrajfw.physics.exposure import Exposure, cut_to
 from qtrajfw.physics.histories import Histories
-from qtrajfw.physics.units import Floats, Ints
+from qtrajfw.physics.units import Ints
 from qtrajfw.pipeline.batches import per_path
 from qtrajfw.pipeline.setup import Setup
-from qtrajfw.studies.forward.keys import T_SCALE, Place, moves_paths, needs_solver
+from qtrajfw.studies.forward.keys import T_SCALE, ParameterPoint, moves_paths, needs_solver
 from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.forward.representatives import Representatives, taken
 
@@ -30,14 +30,14 @@ _PILOT_PATHS = 160
 
 
 class Node(NamedTuple):
-    """The `places` differ only in how they cut and scale the histories."""
+    """The `points` differ only in how they cut and scale the histories."""
 
     number: int
-    places: Sequence[Place]
+    points: Sequence[ParameterPoint]
 
     @property
-    def shared(self) -> Place:
-        return {key: value for key, value in self.places[0].items() if needs_solver(key)}
+    def shared(self) -> ParameterPoint:
+        return {key: value for key, value in self.points[0].items() if needs_solver(key)}
 
 
 class Task(NamedTuple):
@@ -59,7 +59,7 @@ class NodeEvolver:
     evolution: Evolution
     propagator: Propagator
     representatives: Representatives
-    reference: Place
+    reference: ParameterPoint
 
     @classmethod
     def trained_on(
@@ -78,7 +78,7 @@ class NodeEvolver:
         return replace(usual, evolution=trained)
 
     def __call__(self, task: Task) -> Arrays:
-        """Arrays [place, representative, state], or the `refusal` of the evolution."""
+        """Arrays [point, representative, state], or the `refusal` of the evolution."""
         with collected_warnings(quietly=True) as said, unannounced():
             try:
                 found = self._evolved(*task)
@@ -93,12 +93,12 @@ class NodeEvolver:
             histories = self.representatives.histories_in(setups)
         problem, exposure = self._posed(node, settings[0], histories)
         solver = self.evolution.prepare(problem, self.propagator)
-        leaders = (len(leaders) * np.arange(len(node.places))[:, None] + leaders).ravel()
+        leaders = (len(leaders) * np.arange(len(node.points))[:, None] + leaders).ravel()
         ticket = Ticket(settings[0].conditions.seed, 0, node.number * len(exposure))
         tallies = (solver.solve_alike(exposure, leaders, ticket, part) for part in solver.parts(1))
         columns = per_path(reduce(add, tallies))
         return {
-            name: _finite(columns[name]).reshape(len(node.places), len(histories), -1).astype("f")
+            name: columns[name].reshape(len(node.points), len(histories), -1).astype("f")
             for name in ("survival", "no_jumps")
             if name in columns
         }
@@ -106,14 +106,14 @@ class NodeEvolver:
     def _posed(
         self, node: Node, settings: Settings, histories: Histories
     ) -> tuple[Problem, Exposure]:
-        """The exposure has the histories of one place after another."""
+        """The exposure has the histories of one point after another."""
         usual = {"T_f": settings.conditions.T_f, "tau_med": settings.conditions.tau_med}
-        places, parts = [usual | place for place in node.places], []
-        for place in places:
-            scale = place[T_SCALE] / self.reference[T_SCALE] if T_SCALE in place else 1
+        points, parts = [usual | point for point in node.points], []
+        for point in points:
+            scale = point[T_SCALE] / self.reference[T_SCALE] if T_SCALE in point else 1
             scaled = replace(histories, T=scale * histories.T)
-            parts.append(cut_to(scaled, place["T_f"], place["tau_med"]))
-        joined, lowest = Histories.join(parts), [min(one[key] for one in places) for key in usual]
+            parts.append(cut_to(scaled, point["T_f"], point["tau_med"]))
+        joined, lowest = Histories.join(parts), [min(one[key] for one in points) for key in usual]
         exposure = Exposure(joined, *lowest)
         pilot = Exposure(taken(joined, _pilot_paths(joined, exposure)), *lowest)
         starts = settings.initial.starts_in(settings.dynamics)
@@ -127,9 +127,3 @@ def _pilot_paths(histories: Histories, exposure: Exposure) -> Ints:
     evenly = np.linspace(0, len(exposure) - 1, _PILOT_PATHS).round().astype(int)
     by_length = np.argsort(exposure.last, kind="stable")[evenly]
     return np.unique([*by_length, *hottest, exposure.first.argmax()])
-
-
-def _finite(survival: Floats) -> Floats:
-    if not np.isfinite(survival).all():
-        raise InputError("the evolution gave nan or inf: check the lattice, kappa and gamma")
-    return survival

@@ -71,10 +71,10 @@ def taken(histories: Histories, paths: Ints) -> Histories:
 def _batches(setups: Sequence[Setup]) -> Iterator[Histories]:
     """Only the stretches in which the medium acts."""
     for setup in setups:
-        conditions, population = setup.settings.conditions, setup.population
-        for point, size in enumerate(population.sizes):
+        conditions, sample = setup.settings.conditions, setup.sample
+        for point, size in enumerate(sample.sizes):
             for batch in split(point, 0, size, _BATCH):
-                drawn = population.ensemble.draw(*batch)[1]
+                drawn = sample.ensemble.draw(*batch)[1]
                 yield cut_to(drawn, conditions.T_f, conditions.tau_med)
 
 

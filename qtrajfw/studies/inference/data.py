@@ -19,13 +19,13 @@ from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.measurements.objective import Objective
 from qtrajfw.physics.units import Floats
 from qtrajfw.record.record import Record
-from qtrajfw.studies.inference.question import Choices, Question
+from qtrajfw.studies.inference.inverse_problem import Choices, InverseProblem
 
 _FILE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".yaml", ".yml")
 
 
 class Measured(NamedTuple):
-    """`number` is that of its `collision` among those of the question."""
+    """`number` is that of its `collision` among those of the problem."""
 
     collision: Collision
     number: int
@@ -37,12 +37,12 @@ class Measured(NamedTuple):
         return f"{self.data.name} ({self.data.about.state})"
 
 
-def measurements_of(question: Question, choices: Choices) -> list[Measured]:
+def measurements_of(problem: InverseProblem, choices: Choices) -> list[Measured]:
     """The fitted ones come first."""
-    usual = question.request.objective()
+    usual = problem.request.objective()
     words = choices.data or usual.data or []
     files = [Path(word).expanduser() for word in words if _is_file(word)]
-    sets = question.request.data_sets(question.collisions, files)
+    sets = problem.request.data_sets(problem.collisions, files)
     patterns = [word for word in words if not _is_file(word)]
     chosen = Objective(patterns).chosen_from(sets) if patterns or not files else []
     chosen += [one for one in sets if one not in chosen and _is_among(one.source, files)]
@@ -52,8 +52,8 @@ def measurements_of(question: Question, choices: Choices) -> list[Measured]:
         raise InputError("there is no measurement of these collisions to fit")
     measured = []
     for one in (*chosen, *(one for one in sets if one not in chosen)):
-        collision = collisions_of(one, question.collisions)[0]
-        own = Measured(collision, question.collisions.index(collision), one, one in chosen)
+        collision = collisions_of(one, problem.collisions)[0]
+        own = Measured(collision, problem.collisions.index(collision), one, one in chosen)
         measured.append(_without_periphery(own, choices.min_npart))
     if not any(one.is_fitted and one.data.points for one in measured):
         raise InputError(f"no point to fit has an N_part of {choices.min_npart:g} or more")

@@ -10,6 +10,7 @@ import numpy as np
 
 from qtrajfw.errors import InputError
 from qtrajfw.files.atomic import atomic_path
+from qtrajfw.files.formats import require_version
 from qtrajfw.files.hdf5 import open_hdf5, read_dataset
 from qtrajfw.physics.units import Floats
 from qtrajfw.studies.inference.posterior import Posterior
@@ -73,11 +74,7 @@ def read_draws(path: Path) -> Draws:
     with open_hdf5(path) as file:
         if file.attrs.get("format") != _NAME:
             raise InputError(f"{path} is not the {DRAWS_FILE} of an inference")
-        if (version := int(np.ravel(file.attrs["version"])[0])) > _VERSION:
-            raise InputError(
-                f"{path} has version {version} of its format, and this release reads up to "
-                f"{_VERSION}: upgrade qtrajfw"
-            )
+        require_version(path, np.ravel(file.attrs["version"])[0], _VERSION)
         settings = dict(json.loads(file.attrs["settings"]))
         free = [name for name, text in settings.items() if str(text).startswith(FREE)]
         values = {

@@ -1,4 +1,4 @@
-"""The predictions for the data at any place, with their errors, and the likelihood of a place."""
+"""The predictions for the data at any point, with their errors, and the likelihood of a point."""
 
 from __future__ import annotations
 
@@ -9,15 +9,15 @@ import numpy as np
 
 from qtrajfw.measurements.likelihood import Correlation, Forecast, Likelihood
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.forward.keys import CORRELATION, Place
-from qtrajfw.studies.forward.process import Places, Process
+from qtrajfw.studies.forward.gaussian_process import GaussianProcess, Places
+from qtrajfw.studies.forward.keys import CORRELATION, ParameterPoint
 
-_AT_ONCE = 1000  # places
+_AT_ONCE = 1000  # points
 
 
 @dataclass(frozen=True)
 class Emulator:
-    """A place has a value for each `free` setting, and the `process` may need `fixed` ones too.
+    """A point has a value for each `free` setting, and the `process` may need `fixed` ones too.
 
     Beside the error of the process, the paths make a `variance` [datum]. Its `misses` [run, datum]
     at the direct runs correct it by their mean, and count as errors too. The nPDF's errors
@@ -25,8 +25,8 @@ class Emulator:
     """
 
     free: Sequence[str]
-    fixed: Place
-    process: Process
+    fixed: ParameterPoint
+    process: GaussianProcess
     variance: Floats
     misses: Floats
     shares: Floats
@@ -41,23 +41,23 @@ class Emulator:
             shares=self.shares[:, :count],
         )
 
-    def columns(self, places: Floats) -> Places:
-        """Of an array [place, free setting]."""
-        fixed = {key: np.full(len(places), value) for key, value in self.fixed.items()}
-        return fixed | dict(zip(self.free, places.T, strict=True))
+    def columns(self, points: Floats) -> Places:
+        """Of an array [point, free setting]."""
+        fixed = {key: np.full(len(points), value) for key, value in self.fixed.items()}
+        return fixed | dict(zip(self.free, points.T, strict=True))
 
-    def __call__(self, places: Floats) -> Forecast:
+    def __call__(self, points: Floats) -> Forecast:
         """With its numerical errors."""
-        value, variance, shifts = self.process(self.columns(places))
+        value, variance, shifts = self.process(self.columns(points))
         misses = self.misses / np.sqrt(len(self.misses) or 1)
-        shared = np.hstack([shifts, np.broadcast_to(misses, (len(places), *misses.shape))])
+        shared = np.hstack([shifts, np.broadcast_to(misses, (len(points), *misses.shape))])
         corrected = value + self.misses.sum(axis=0) / (len(self.misses) or 1)
         return Forecast(corrected, variance + self.variance, shared)
 
-    def batches(self, places: Floats) -> Iterator[tuple[Forecast, Correlation]]:
+    def batches(self, points: Floats) -> Iterator[tuple[Forecast, Correlation]]:
         """What the likelihood takes: the nPDF's errors too, and the correlation if it is free."""
-        for first in range(0, len(places), _AT_ONCE):
-            value, variance, shifts = self(own := places[first : first + _AT_ONCE])
+        for first in range(0, len(points), _AT_ONCE):
+            value, variance, shifts = self(own := points[first : first + _AT_ONCE])
             shifts = np.hstack([shifts, self.shares * value[:, None]])
             yield Forecast(value, variance, shifts), self.columns(own).get(CORRELATION)
 
@@ -71,5 +71,5 @@ class EmulatedLikelihood:
     def of(cls, emulator: Emulator, likelihood: Likelihood) -> EmulatedLikelihood:
         return cls(emulator.only(len(likelihood.measured)), likelihood)
 
-    def __call__(self, places: Floats) -> Floats:
-        return np.concatenate([self.likelihood.log(*one) for one in self.emulator.batches(places)])
+    def __call__(self, points: Floats) -> Floats:
+        return np.concatenate([self.likelihood.log(*one) for one in self.emulator.batches(points)])

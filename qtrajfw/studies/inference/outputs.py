@@ -10,9 +10,9 @@ from qtrajfw.report.citations import cite, write_references
 from qtrajfw.report.summary import plain_state
 from qtrajfw.studies.inference import figures
 from qtrajfw.studies.inference.bands import beside_data
+from qtrajfw.studies.inference.inverse_problem import InverseProblem
 from qtrajfw.studies.inference.posterior import Posterior
-from qtrajfw.studies.inference.question import Question
-from qtrajfw.studies.inference.survey import DirectRun
+from qtrajfw.studies.inference.sequential_design import DirectRun
 from qtrajfw.studies.quantiles import QUANTILES
 
 Tables = Mapping[str, list[Row]]
@@ -21,9 +21,9 @@ _LARGE_ERROR, _LARGE_MISS = 0.5, 0.2  # of a datum's error
 _OF_A_DATUM = ("collision", "data_set", "state", "x", "plus", "minus")
 
 
-def tables_of(question: Question, direct: Sequence[DirectRun], posterior: Posterior) -> Tables:
+def tables_of(problem: InverseProblem, direct: Sequence[DirectRun], posterior: Posterior) -> Tables:
     """By the name of their files."""
-    kappa = question.request.changed({"kappa_power": 0.0}).settings().dynamics.kappa
+    kappa = problem.request.changed({"kappa_power": 0.0}).settings().dynamics.kappa
     predictions = posterior.predictions
     fitted = [row for row in predictions if row["fitted"]]
     return {
@@ -31,7 +31,7 @@ def tables_of(question: Question, direct: Sequence[DirectRun], posterior: Poster
         "diagnostics": posterior.diagnostics,
         "chi2": posterior.chi2,
         "predictions": predictions,
-        "kappa": posterior.kappa_band(kappa, question.request.settings().kappa_power),
+        "kappa": posterior.kappa_band(kappa, problem.request.settings().kappa_power),
         "direct": list(_direct_rows(direct, fitted)),
         "modes": posterior.modes,
         "misses": posterior.misses(),
@@ -40,12 +40,12 @@ def tables_of(question: Question, direct: Sequence[DirectRun], posterior: Poster
 
 def _direct_rows(runs: Sequence[DirectRun], fitted: Sequence[Row]) -> Iterator[Row]:
     """Each run beside the emulator, for the first data, whose rows are `fitted`."""
-    for place, forecast, emulated in runs:
+    for point, forecast, emulated in runs:
         columns = {"direct": forecast.value, "emulated": emulated.value[0]}
         columns["error"] = emulated.error[0]
         for index, row in enumerate(fitted):
             values = {name: float(column[index]) for name, column in columns.items()}
-            yield place | {key: row[key] for key in _OF_A_DATUM} | values
+            yield point | {key: row[key] for key in _OF_A_DATUM} | values
 
 
 def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
@@ -68,16 +68,16 @@ def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
 
 def write_files(
     directory: Path,
-    question: Question,
+    problem: InverseProblem,
     posterior: Posterior,
     tables: Tables,
     citations: Sequence[Citation],
 ) -> list[Path]:
     """`citations` are those of the model and the data."""
     files = [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items() if rows]
-    if question.request.has_figures():
-        caption, captions = question.caption, question.captions
-        drawings = {"corner": figures.corner(question.priors, posterior.pooled, caption)}
+    if problem.request.has_figures():
+        caption, captions = problem.caption, problem.captions
+        drawings = {"corner": figures.corner(problem.priors, posterior.pooled, caption)}
         drawings["kappa"] = figures.kappa(tables["kappa"], caption)
         drawings |= beside_data(posterior.measured, tables["predictions"], captions)
         files += [file for name, one in drawings.items() for file in one.save(directory / name)]

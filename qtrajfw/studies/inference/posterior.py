@@ -153,8 +153,7 @@ class Posterior:
         value, error, rows = forecast.value, np.median(forecast.error, axis=0), []
         for one, own in with_columns(self.measured):
             for datum, column in zip(one.data.points, range(own.start, own.stop), strict=True):
-                plus, minus = np.hypot(datum.stat, datum.sys).tolist()
-                row = {"x": datum.x, "measured": datum.value, "plus": plus, "minus": minus}
+                row = datum.columns()
                 row |= {"best": float(value[0, column]), **quantiles_of(value[1:, column])}
                 rows.append(_names(one) | row | {"error": float(error[column])})
         return rows

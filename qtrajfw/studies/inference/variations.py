@@ -8,11 +8,12 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.errors import InputError, collected_warnings, require_choice, say, warn
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
+from qtrajfw.machine import release_memory
 from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.report.citations import write_references
 from qtrajfw.studies.inference import figures
-from qtrajfw.studies.inference.question import USUAL_COLLISIONS, Choices, Question
-from qtrajfw.studies.inference.study import Asked, Inferred, answered
+from qtrajfw.studies.inference.inverse_problem import USUAL_COLLISIONS, Choices, InverseProblem
+from qtrajfw.studies.inference.study import CheckedInference, Inferred, run_inference
 from qtrajfw.studies.parent import parent_record
 from qtrajfw.studies.quantiles import QUANTILES
 
@@ -59,10 +60,10 @@ def table_of_variations(
     for name in names or []:
         require_choice("the row", name, VARIATIONS)
     chosen = [name for name in VARIATIONS if name in (names or VARIATIONS)]
-    request = (usual := Question.of(changes, Choices())).request
+    request = (usual := InverseProblem.of(changes, Choices())).request
     directory = directory or request.directory
     require_no_work(directory, {f"{_TABLE}.csv": "a table of variations"})
-    asked = {name: _asked(name, changes) for name in chosen}
+    checked = {name: _checked(name, changes) for name in chosen}
     described = {"rows": ",".join(chosen), "overrides": changes.text(), "directory": str(directory)}
     with (
         claimed(directory, resumes_alone=False),
@@ -71,15 +72,16 @@ def table_of_variations(
         rows, told, citations = {}, set[str](), []
         for number, name in enumerate(sorted(chosen, key=lambda name: name not in _FIRST), 1):
             say(f"\nVariation {number} of {len(chosen)}: {VARIATIONS[name].description}")
-            own, said = asked[name]
+            own, said = checked[name]
             with collected_warnings(quietly=True) as more:
                 more += said
-                inferred = answered(own, directory / name, more, parent.identifier)
+                inferred = run_inference(own, directory / name, more, parent.identifier)
             rows[name] = _row(name, inferred)
             citations += inferred.citations
             for message in (one for one in more if one not in told):
                 warn(f"{name}: {message}")
             told |= {*more}
+            release_memory()
         table = [rows[name] for name in chosen]
         if request.has_figures():
             parent.files += figures.variations(table, usual.caption).save(directory / _TABLE)
@@ -91,7 +93,7 @@ def table_of_variations(
     return table, directory
 
 
-def _asked(name: str, changes: Changes) -> tuple[Asked, list[str]]:
+def _checked(name: str, changes: Changes) -> tuple[CheckedInference, list[str]]:
     """With its warnings so far."""
     _, settings, choices = VARIATIONS[name]
     if taken := sorted(changes.keys & {*settings, *_SHOWN}):
@@ -99,7 +101,9 @@ def _asked(name: str, changes: Changes) -> tuple[Asked, list[str]]:
         raise InputError(f"the table of variations sets {taken[0]} itself{hint}")
     with collected_warnings(quietly=True) as said:
         try:
-            own = Asked.of(changes + Changes.of(settings, figures=False), choices, is_strict=True)
+            own = CheckedInference.of(
+                changes + Changes.of(settings, figures=False), choices, is_strict=True
+            )
         except InputError as error:
             raise InputError(f"in the row {name}, {error}") from None
     return own._replace(name=name), said

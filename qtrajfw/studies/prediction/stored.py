@@ -9,6 +9,7 @@ from qtrajfw.figures.catalogue import Figures
 from qtrajfw.figures.observables import Curve, Tables
 from qtrajfw.figures.panels import POSTERIOR
 from qtrajfw.files.atomic import write_text
+from qtrajfw.files.formats import require_version
 
 DESCRIPTION_FILE = "prediction.json"
 _VERSION = 1
@@ -29,9 +30,8 @@ def stored_prediction(directory: Path) -> Figures:
     file = directory / DESCRIPTION_FILE
     try:
         stored = json.loads(file.read_bytes())
-        if stored["version"] <= _VERSION:
-            curve, caption = median_curve(stored["tables"]), Caption.from_json(stored["caption"])
-            return Figures([curve], caption, has_events=stored["has_events"])
-    except (ValueError, TypeError, KeyError):
+        require_version(file, stored["version"], _VERSION)
+        curve, caption = median_curve(stored["tables"]), Caption.from_json(stored["caption"])
+        return Figures([curve], caption, has_events=stored["has_events"])
+    except (json.JSONDecodeError, UnicodeError, TypeError, KeyError):
         raise InputError(f"{file} is damaged: repeat the prediction") from None
-    raise InputError(f"{file} is of version {stored['version']}, from a later qtrajfw: upgrade")

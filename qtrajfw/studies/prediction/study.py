@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from qtrajfw.config.changes import Changes
-from qtrajfw.config.objects import sent_whole
 from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError, collected_warnings, say
 from qtrajfw.figures.catalogue import Figures
@@ -17,7 +16,7 @@ from qtrajfw.files.rows import write_csv
 from qtrajfw.identity.digests import array_digest
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.interfaces.tracker import Metric
-from qtrajfw.machine import one_thread, require_memory
+from qtrajfw.machine import require_memory
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.directory import claimed, require_no_work
 from qtrajfw.record.record import MEDIUM_COLLISION, Record
@@ -26,10 +25,10 @@ from qtrajfw.report.outputs import CONFIG_FILE, config_text, draw_figures
 from qtrajfw.report.summary import plain_state, thin_bins
 from qtrajfw.studies.extra import require_extra
 from qtrajfw.studies.forward import design
-from qtrajfw.studies.forward.archive import Archive
-from qtrajfw.studies.forward.findings import Findings, direct_records
-from qtrajfw.studies.forward.keys import Place, require_fixed_paths
-from qtrajfw.studies.forward.process import Process, columns_of
+from qtrajfw.studies.forward.gaussian_process import GaussianProcess, columns_of
+from qtrajfw.studies.forward.keys import ParameterPoint, require_fixed_paths
+from qtrajfw.studies.forward.node_cache import NodeCache
+from qtrajfw.studies.forward.training_set import TrainingSet, direct_records
 from qtrajfw.studies.inference.draws_file import DRAWS_FILE
 from qtrajfw.studies.parent import parent_record
 from qtrajfw.studies.prediction.source import posed
@@ -38,7 +37,7 @@ from qtrajfw.studies.prediction.tables import Layout, Tables
 from qtrajfw.studies.quantiles import QUANTILES
 
 _DRAWS_TABLE = "draws.csv"
-_PLACES_AT_ONCE, _DRAWS_AT_ONCE = 6, 500
+_POINTS_AT_ONCE, _DRAWS_AT_ONCE = 6, 500
 
 
 class Predicted(NamedTuple):
@@ -59,7 +58,7 @@ class _Outputs(NamedTuple):
     draws: Floats
     errors: Floats
     record: Record
-    centre: Place
+    centre: ParameterPoint
 
 
 def predict(changes: Changes, posterior: Path | None, directory: Path | None = None) -> Predicted:
@@ -73,7 +72,7 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
         directory = directory or request.directory
         require_no_work(directory, dict.fromkeys([_DRAWS_TABLE, DRAWS_FILE], "a study"))
         request.presentation()  # reads the user's data before the work
-        places = [
+        points = [
             dict(zip(draws, row, strict=True)) for row in np.transpose([*draws.values()]).tolist()
         ]
         asked = request.config.parameters() | dict.fromkeys(draws, "from the posterior")
@@ -81,12 +80,10 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
         with (
             claimed(directory, resumes_alone=False),
             parent_record(request.tracker(), changes.name("predict"), asked) as parent,
-            sent_whole(request.changes.objects.values()),
-            one_thread(),
-            request.executor().start() as workers,
+            request.workers() as workers,
         ):
-            found = _outputs(request, places, workers)
-            tables, values, figures = _shown(found, len(places))
+            found = _outputs(request, points, workers)
+            tables, values, figures = _shown(found, len(points))
             config = request.changed(found.centre).settings().config.thawed()
             parent.files.append(write_text(directory / CONFIG_FILE, config_text(config)))
             parent.files += [write_csv(directory / f"{k}.csv", rows) for k, rows in tables.items()]
@@ -97,45 +94,47 @@ def predict(changes: Changes, posterior: Path | None, directory: Path | None = N
             citations = model_citations(found.record) + data_citations(sets)
             parent.files.append(write_references(directory, citations))
             parent.files.append(write_description(directory, figures, tables))
-            parent.files.append(write_csv(directory / _DRAWS_TABLE, places))  # it marks the end
+            parent.files.append(write_csv(directory / _DRAWS_TABLE, points))  # it marks the end
             parent.metrics += _metrics(tables)
-    return Predicted({**tables, "draws": places}, values, figures, said, directory)
+    return Predicted({**tables, "draws": points}, values, figures, said, directory)
 
 
-def _outputs(request: Request, places: list[Place], workers: Workers) -> _Outputs:
+def _outputs(request: Request, points: list[ParameterPoint], workers: Workers) -> _Outputs:
     """The emulator gives all the draws. A direct run at the central one gives the errors of the
     paths. The emulator's miss there corrects it, and counts as an error too."""
-    columns = columns_of(places)
+    columns = columns_of(points)
     ranges = {key: [float(one.min()), float(one.max())] for key, one in columns.items()}
-    archive = Archive([request], ranges, workers, f"prediction {array_digest(columns.values())}")
-    nodes, own_nodes = design.nodes_among(places)
-    if not archive.nodes:
-        archive.add(nodes)
+    node_cache = NodeCache(
+        [request], ranges, workers, f"prediction {array_digest(columns.values())}"
+    )
+    nodes, own_nodes = design.nodes_among(points)
+    if not node_cache.nodes:
+        node_cache.add(nodes)
     centre = design.central(columns)
-    ((record,),) = direct_records(archive, [places[centre]])
+    ((record,),) = direct_records(node_cache, [points[centre]])
     presentation = request.presentation().in_medium(record.provenance[MEDIUM_COLLISION])
     layout = Layout.of(record, presentation)
     direct, errors = layout.own()
-    require_memory(f"{len(places)} draws of these tables", 24 * len(places) * len(direct))
-    findings = Findings(archive, ranges, layout, _PLACES_AT_ONCE)
-    found = findings.at_nodes()
-    if findings.refusals:
-        raise InputError(findings.refusals[0])
+    require_memory(f"{len(points)} draws of these tables", 24 * len(points) * len(direct))
+    training = TrainingSet(node_cache, ranges, layout, _POINTS_AT_ONCE)
+    found = training.at_nodes()
+    if training.refusals:
+        raise InputError(training.refusals[0])
     values = np.array([one.values for one in found])
     if own_nodes:
         draws, variance = values[own_nodes, 0], np.zeros(len(direct))
     else:
         say(f"Building the emulator from {len(found)} nodes")
         is_known = np.isfinite(values).all(axis=(0, 1))  # an empty bin has no value
-        process = Process.through([one.places for one in found], values[..., is_known])
-        draws, variance = np.full((len(places), len(direct)), np.nan), np.zeros(len(direct))
-        for first in range(0, len(places), _DRAWS_AT_ONCE):
-            forecast = process(columns_of(places[(own := slice(first, first + _DRAWS_AT_ONCE))]))
+        process = GaussianProcess.through([one.points for one in found], values[..., is_known])
+        draws, variance = np.full((len(points), len(direct)), np.nan), np.zeros(len(direct))
+        for first in range(0, len(points), _DRAWS_AT_ONCE):
+            forecast = process(columns_of(points[(own := slice(first, first + _DRAWS_AT_ONCE))]))
             draws[own, is_known] = forecast.value
-            variance[is_known] += (forecast.error**2).sum(axis=0) / len(places)
+            variance[is_known] += (forecast.error**2).sum(axis=0) / len(points)
     miss = direct - draws[centre]
     errors = np.sqrt(errors**2 + variance + miss**2)
-    return _Outputs(layout, draws + miss, errors, record, places[centre])
+    return _Outputs(layout, draws + miss, errors, record, points[centre])
 
 
 def _shown(found: _Outputs, count: int) -> tuple[Tables, dict[str, Floats], Figures]:

@@ -46,8 +46,8 @@ class Layout:
         """The outputs of other runs on the same paths."""
         (record,), (own,), analysis = records, groups, self.presentation.analysis
         arrays, rows = {name: one.astype(float) for name, one in arrays.items()}, []
-        for place in range(len(arrays["survival"])):
-            columns: dict[str, Any] = {name: one[place][own] for name, one in arrays.items()}
+        for point in range(len(arrays["survival"])):
+            columns: dict[str, Any] = {name: one[point][own] for name, one in arrays.items()}
             tables = all_tables(replace(record, **columns), analysis, self.presentation.sums)
             rows.append([row[key] for _, row, key, _ in _cells(tables)])
         predicted = [

@@ -20,7 +20,7 @@ from qtrajfw.identity.work import differences
 from qtrajfw.physics.pair import STATE_ELLS
 from qtrajfw.physics.units import Floats
 from qtrajfw.pipeline.batches import split
-from qtrajfw.pipeline.population import population_of
+from qtrajfw.pipeline.path_sample import sample_of
 from qtrajfw.record.earlier import medium_collision, stored_identity
 from qtrajfw.record.record import Record
 from qtrajfw.record.store import read_record
@@ -136,7 +136,7 @@ def _histories(record: Record, settings: Settings) -> Iterator[tuple[int, tuple[
     """Each path's row and its T(tau), drawn again."""
     for seed in np.unique(record.seed).tolist():
         seeded = replace(settings, conditions=replace(settings.conditions, seed=seed))
-        ensemble = population_of(seeded, settings.propagator).ensemble
+        ensemble = sample_of(seeded, settings.propagator).ensemble
         if (
             own := medium_collision(record.config, record.provenance)
         ) and own != ensemble.collision:

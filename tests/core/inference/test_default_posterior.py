@@ -18,7 +18,7 @@ from qtrajfw.measurements.likelihood import Forecast, Likelihood
 from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.inference import study
 from qtrajfw.studies.inference.emulator import EmulatedLikelihood
-from qtrajfw.studies.inference.question import Choices, Question
+from qtrajfw.studies.inference.inverse_problem import Choices, InverseProblem
 from qtrajfw.studies.inference.sampling import Sampler
 from qtrajfw.studies.inference.variations import VARIATIONS
 from qtrajfw.studies.prediction.source import shipped
@@ -46,31 +46,33 @@ def fitted(posterior):
     return [one for one in posterior.measured if one.is_fitted]
 
 
-def direct_runs(posterior, places, choices=None, **settings):
+def direct_runs(posterior, points, choices=None, **settings):
     """The fitted data, from the evolution itself on other paths."""
     measured = fitted(posterior)
 
     def values(records):
         return np.concatenate([predict(records[m.number], m.data, "ncoll").value for m in measured])
 
-    requests = Question.of(Changes.of(QUIET, seed=7, **settings), choices or Choices()).requests
-    named = [dict(zip(posterior.priors, one, strict=True)) for one in places.tolist()]
+    requests = InverseProblem.of(
+        Changes.of(QUIET, seed=7, **settings), choices or Choices()
+    ).requests
+    named = [dict(zip(posterior.priors, one, strict=True)) for one in points.tolist()]
     with api.create("executor", "local").start() as workers:
         found = sorted(
             Model(requests, {}, workers).direct(named, values, "Direct runs"),
             key=lambda one: one[0],
         )
-    for place, (_, _, said) in zip(named, found, strict=True):
-        print(*(f"at {place}: {message}\n" for message in said), end="")
+    for point, (_, _, said) in zip(named, found, strict=True):
+        print(*(f"at {point}: {message}\n" for message in said), end="")
     return np.array([one for _, one, _ in found])
 
 
 def assert_agree_with_direct_runs(posterior, count, choices=None, **settings):
-    places = np.random.default_rng(0).choice(posterior.pooled, count)
+    points = np.random.default_rng(0).choice(posterior.pooled, count)
     errors = posterior.likelihood.error
-    predicted = posterior.emulator.only(len(errors))(places).value
-    misses = (direct_runs(posterior, places, choices, **settings) - predicted) / errors
-    for values, own in zip(places, misses, strict=True):
+    predicted = posterior.emulator.only(len(errors))(points).value
+    misses = (direct_runs(posterior, points, choices, **settings) - predicted) / errors
+    for values, own in zip(points, misses, strict=True):
         print(f"at {values.round(3)}: at most {np.abs(own).max():.3f} of a datum's error")
     print(f"rms {np.sqrt((misses**2).mean()):.3f} over {len(errors)} points")
     assert np.abs(misses).max() < 0.2

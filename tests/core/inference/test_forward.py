@@ -13,10 +13,10 @@ from qtrajfw.measurements.comparison import predict, predict_many
 from qtrajfw.physics.exposure import cut_to
 from qtrajfw.pipeline.reanalysis import reanalysed
 from qtrajfw.studies.forward import design, representatives
-from qtrajfw.studies.forward.archive import Archive
+from qtrajfw.studies.forward.gaussian_process import GaussianProcess
 from qtrajfw.studies.forward.model import Model
+from qtrajfw.studies.forward.node_cache import NodeCache
 from qtrajfw.studies.forward.nodes import Node, NodeEvolver, Task
-from qtrajfw.studies.forward.process import Process
 from support import SMALL_LATTICE, run
 from toy_model import Damping
 
@@ -37,15 +37,15 @@ def test_cut_histories_act_the_same_under_lower_thresholds():
 
 
 @pytest.mark.parametrize("more", [{"initial.width": 0.3}, {"sampling.mass": 5.0}])
-def test_a_node_gives_what_a_run_at_its_place_gives(more):
+def test_a_node_gives_what_a_run_at_its_point_gives(more):
     words = [*SMALL_LATTICE, "collision=auau200", "paths=96"]
     widest = {"T_f": 0.17, "tau_med": 0.25, "medium.T_scale": 1.09}
     shared = {"kappa": 2.5, "kappa_power": 1.2, "gamma": -1.0} | more
-    place = shared | {"T_f": 0.2, "tau_med": 0.7, "medium.T_scale": 0.96}
+    point = shared | {"T_f": 0.2, "tau_med": 0.7, "medium.T_scale": 0.96}
     model = Model([Request.of(Changes.of(words))], widest, InProcess())
-    node = Node(0, [place, shared | widest])
+    node = Node(0, [point, shared | widest])
     evolver = NodeEvolver.trained_on([node], model, representatives.Representatives.of(model))
-    direct = run(*words, *(f"{key}={value}" for key, value in place.items())).survival
+    direct = run(*words, *(f"{key}={value}" for key, value in point.items())).survival
     found = evolver(Task.of(node, model))["survival"][0]
     assert np.ptp(direct) > 0.9 and found == pytest.approx(direct, abs=3e-4, rel=5e-3)
 
@@ -76,52 +76,52 @@ def test_many_survivals_at_once_give_what_each_gives_alone(small_run, changes):
 
 
 def test_stored_nodes_serve_a_fixed_value_only_if_all_collisions_have_it():
-    def archive(ranges, **fixed):
+    def node_cache(ranges, **fixed):
         changes = Changes.of(fixed, paths=24, propagator=Damping("log"))
         requests = [
             Request.of(changes + Changes.of(collision=one)) for one in ("pbpb5020", "pbpb2760")
         ]
-        return Archive(requests, {"gamma": [-4, 0]} | ranges, InProcess(), "a test")
+        return NodeCache(requests, {"gamma": [-4, 0]} | ranges, InProcess(), "a test")
 
-    wide = archive({"collision.sigma_nn": [60, 70]})
+    wide = node_cache({"collision.sigma_nn": [60, 70]})
     wide.add(design.first_nodes(wide.ranges, 0))
     assert len(wide.groups) == 2
-    assert archive({}, **{"collision.sigma_nn": 65}).fixed == {"collision.sigma_nn": 65}
-    assert not archive({}).nodes and not archive({}, **{"collision.sigma_nn": 59}).nodes
+    assert node_cache({}, **{"collision.sigma_nn": 65}).fixed == {"collision.sigma_nn": 65}
+    assert not node_cache({}).nodes and not node_cache({}, **{"collision.sigma_nn": 59}).nodes
 
 
-def through(places, values):
-    return Process.through(
-        [[{"gamma": gamma, "tau_med": tau} for gamma, tau in own] for own in places], values
+def through(points, values):
+    return GaussianProcess.through(
+        [[{"gamma": gamma, "tau_med": tau} for gamma, tau in own] for own in points], values
     )
 
 
-def columns(places):
-    return {"gamma": places[:, 0], "tau_med": places[:, 1]}
+def columns(points):
+    return {"gamma": points[:, 0], "tau_med": points[:, 1]}
 
 
-def places_of_nodes(count, random):
+def points_of_nodes(count, random):
     """Each node has one gamma, and eight tau_med."""
     columns = random.uniform(-4, 1, (count, 1)), random.random((count, 8))
     return np.stack(np.broadcast_arrays(*columns), -1)
 
 
-def smooth(places):
-    gamma, tau = np.moveaxis(places, -1, 0)
+def smooth(points):
+    gamma, tau = np.moveaxis(points, -1, 0)
     return 0.5 + 0.1 * np.sin(gamma) + 0.05 * np.cos(4 * tau)
 
 
-def test_a_process_knows_its_error_at_new_places_and_where_it_is_large():
-    def truth(places):
+def test_a_process_knows_its_error_at_new_points_and_where_it_is_large():
+    def truth(points):
         """Steep above gamma = 0, as the gain is."""
-        gamma, tau = np.moveaxis(places, -1, 0)
+        gamma, tau = np.moveaxis(points, -1, 0)
         return (0.1 + 0.05 * np.logaddexp(0, 8 * gamma) * (1 + tau))[..., None]
 
     pulls, steep, flat = [], [], []
     for random in map(np.random.default_rng, range(8)):
-        places = places_of_nodes(20, random)
+        points = points_of_nodes(20, random)
         new = np.column_stack([random.uniform(-4, 1, 500), random.random(500)])
-        forecast = through(places, truth(places))(columns(new))
+        forecast = through(points, truth(points))(columns(new))
         pulls.append((forecast.value - truth(new)) / forecast.error)
         steep.append(forecast.error[new[:, 0] > -0.5].mean())
         flat.append(forecast.error[new[:, 0] < -2].mean())
@@ -137,17 +137,19 @@ def test_a_process_follows_a_setting_down_to_its_low_end(spread, new):
     def truth(x):
         return 0.5 + 0.1 * (np.log(x) / 4 if new[0] else x)
 
-    process = Process.through([[{"cnm.q0": x}] for x in spread], truth(spread)[:, None, None])
+    process = GaussianProcess.through(
+        [[{"cnm.q0": x}] for x in spread], truth(spread)[:, None, None]
+    )
     found = process({"cnm.q0": np.array(new)}).value[:, 0]
     assert found == pytest.approx(truth(np.array(new)), abs=1e-3)
 
 
 def test_noisy_data_do_not_blur_a_precise_datum_beside_them():
     random = np.random.default_rng(1)
-    places = places_of_nodes(30, random)
+    points = points_of_nodes(30, random)
     noise = np.array([1e-4, *[0.02] * 7])
-    noisy = smooth(places)[..., None] + noise * random.normal(size=(30, 8, 8))
-    process = through(places, noisy)
+    noisy = smooth(points)[..., None] + noise * random.normal(size=(30, 8, 8))
+    process = through(points, noisy)
     new = np.column_stack([random.uniform(-3.5, 0.5, 500), random.random(500)])
     misses = np.sqrt(((process(columns(new)).value - smooth(new)[:, None]) ** 2).mean(axis=0))
     assert misses[0] < noise[1] / 20 and (misses[1:] < noise[1:] / 2).all()
@@ -157,8 +159,8 @@ def test_noisy_data_do_not_blur_a_precise_datum_beside_them():
 def test_the_error_that_more_nodes_would_lower_is_known_within_a_factor(count):
     ratios = []
     for random in map(np.random.default_rng, range(5)):
-        places = places_of_nodes(count, random)
-        process = through(places, smooth(places)[..., None])
+        points = points_of_nodes(count, random)
+        process = through(points, smooth(points)[..., None])
         new = np.column_stack([random.uniform(-3.5, 0.5, 500), random.random(500)])
         missed = ((process(columns(new)).value[:, 0] - smooth(new)) ** 2).mean()
         ratios.append(np.sqrt(process.reducible_variance(columns(new)).mean() / missed))

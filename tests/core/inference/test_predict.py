@@ -14,7 +14,7 @@ from qtrajfw.config.request import Request
 from qtrajfw.errors import collected_warnings
 from qtrajfw.studies import extra
 from qtrajfw.studies.inference.draws_file import read_draws
-from qtrajfw.studies.inference.question import Choices, Question
+from qtrajfw.studies.inference.inverse_problem import Choices, InverseProblem
 from qtrajfw.studies.prediction.source import posed, shipped
 from support import QUIET, ROOT, SMALL_LATTICE, column, refusal, rows_of, run, tool, tracked_runs
 from toy_model import solvers_made, toy_settings
@@ -162,7 +162,7 @@ def test_a_posterior_that_cannot_be_used_is_refused(capsys, small_run):
 def test_the_preset_is_the_default_inference_at_the_first_shipped_draw():
     preset = Request.of(Changes.of(experiment="posterior"))
     best = {name: one[0] for name, one in shipped().values.items()}
-    question = Question.of(Changes(), Choices())
+    question = InverseProblem.of(Changes(), Choices())
     assert list(best) == list(question.priors)
     sampled = question.request.changed(best | {"paths": None, "sampling.method": "sobol"})
     assert preset.config.parameters() == sampled.config.parameters()

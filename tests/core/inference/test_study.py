@@ -17,7 +17,7 @@ from qtrajfw.files.cache import cache_files
 from qtrajfw.files.rows import write_csv
 from qtrajfw.studies import extra
 from qtrajfw.studies.inference.data import measurements_of
-from qtrajfw.studies.inference.question import Choices, Question
+from qtrajfw.studies.inference.inverse_problem import Choices, InverseProblem
 from support import (
     QUIET,
     SMALL_LATTICE,
@@ -51,11 +51,14 @@ def write_pseudo_data(toy, **more):
     return write_csv(Path("pseudo.csv"), pseudo)
 
 
-def test_an_inference_recovers_the_truth_and_records_it(toy):
+def test_an_inference_recovers_the_truth_and_records_it(toy, legible):
     data = write_pseudo_data(toy)
     found = qtrajfw.infer(
         toy, free=list(TRUTH), data=data, paths=12288, figures=True, directory="a"
     )
+    assert {"corner", "kappa", "raa_npart_AuAu_0.2_TeV"} <= {*legible}
+    cited = Path("a/references.bib").read_text()
+    assert all(one in cited for one in ("stad2441", "2302.08501", "data of STAR", "order=nlo"))
     gamma = rows_of("a/posterior.csv")[0]
     assert list(gamma) == ["parameter", "median", "low_68", "high_68", "low_95", "high_95"]
     low, high = float(gamma["low_68"]), float(gamma["high_68"])
@@ -216,7 +219,7 @@ def test_a_table_that_makes_no_sense_is_refused_before_any_evolution(capsys, wor
 
 
 def asked(*overrides, **choices):
-    question = Question.of(Changes.of(overrides), Choices(**choices))
+    question = InverseProblem.of(Changes.of(overrides), Choices(**choices))
     return question, [one for one in measurements_of(question, Choices(**choices)) if one.is_fitted]
 
 
@@ -304,7 +307,8 @@ def test_each_collision_has_its_own_medium_and_paths_that_reach_its_data():
     def settings(key, *words):
         choices = Choices(collisions=["pbpb5020", "ppb8160", "xexe5440"])
         return [
-            one.config.parameters()[key] for one in Question.of(Changes.of(words), choices).requests
+            one.config.parameters()[key]
+            for one in InverseProblem.of(Changes.of(words), choices).requests
         ]
 
     assert settings("medium") == ["ahydro", "ahydro", "hydro"]
@@ -316,7 +320,7 @@ def test_each_collision_has_its_own_medium_and_paths_that_reach_its_data():
 def test_a_setting_of_a_python_object_cannot_be_free():
     changes = Changes.of(initial=api.create("initial", "gaussian"))
     with pytest.raises(api.InputError, match="initial.width cannot be free: it is part of a Py"):
-        Question.of(changes, Choices(priors={"initial.width": [0.1, 0.5]}))
+        InverseProblem.of(changes, Choices(priors={"initial.width": [0.1, 0.5]}))
 
 
 @pytest.mark.slow

@@ -24,7 +24,8 @@ def test_figure_1_has_the_closed_form_widths():
         1 - 17 / 16 * x + 289 / 768 * x**2, rel=2e-3
     )
     assert sorted(path.name for path in Path("out").iterdir()) == [
-        f"figure1.{s}" for s in ("csv", "pdf", "png")
+        *(f"figure1.{s}" for s in ("csv", "pdf", "png")),
+        "references.bib",
     ]
 
 

@@ -55,7 +55,7 @@ def test_jumps_meet_the_reference(row, propagator):
 
 @pytest.mark.slow
 def test_jumps_find_the_2p_that_forms_just_before_the_exit():
-    """A guide that sees no octet there leaves it out, and its error with it."""
+    """An importance function that sees no octet there leaves it out, and its error with it."""
     words = "medium=bjorken medium.T0=0.33 kappa=4.6 kappa_power=1 gamma=0.3 executor.workers=2"
     exact, _ = survival(words, "evolution=lindblad evolution.tolerance=0.005")
     value, error = survival(words, JUMPS, "evolution.trajectories=12000")

@@ -5,7 +5,7 @@ import threading
 from contextlib import ContextDecorator
 
 
-class Turns(ContextDecorator):
+class ForkSafeLock(ContextDecorator):
     """A block, or a function, that one thread is inside at a time. That one may enter it again."""
 
     def __init__(self) -> None:
@@ -23,5 +23,5 @@ class Turns(ContextDecorator):
         self._lock.release()
 
 
-at_hydra = Turns()  # its state, and its parser's
-at_running = Turns()  # the workers, the limit on BLAS's threads, the tracker, Matplotlib
+hydra_lock = ForkSafeLock()  # its state, and its parser's
+run_lock = ForkSafeLock()  # the workers, the limit on BLAS's threads, the tracker, Matplotlib

@@ -13,9 +13,9 @@ from scipy.special import softmax
 
 from qtrajfw.measurements.likelihood import Forecast
 from qtrajfw.physics.units import Floats, Ints
-from qtrajfw.studies.forward.keys import T_SCALE, Place, needs_solver
+from qtrajfw.studies.forward.keys import T_SCALE, ParameterPoint, needs_solver
 
-_FOR_TUNING = 400  # places at most, since the cost grows with their cube
+_FOR_TUNING = 400  # points at most, since the cost grows with their cube
 _OUTPUTS_FOR_TUNING = 12
 _NOISE_LEVELS = np.geomspace(1e-8, 1, 17)  # variances, in the units of the kernel
 _NEIGHBOURS = 6  # the distance to this nearest node is the one within which misses count
@@ -26,21 +26,21 @@ _PATTERNS = 3  # in which the misses of different data move together
 Places = Mapping[str, Floats]  # a column for each setting
 
 
-def columns_of(places: Sequence[Place]) -> dict[str, Floats]:
-    return {key: np.array([place[key] for place in places]) for key in places[0]}
+def columns_of(points: Sequence[ParameterPoint]) -> dict[str, Floats]:
+    return {key: np.array([point[key] for point in points]) for key in points[0]}
 
 
 @dataclass(frozen=True)
-class Process:
+class GaussianProcess:
     """Of asinh(value / `scale`), which follows small values as closely as large ones.
 
-    `misses` [node, place, output] are those of the process without that node. Those of the
-    nodes near a place say how its error compares with the variance that the process expects.
+    `misses` [node, point, output] are those of the process without that node. Those of the
+    nodes near a point say how its error compares with the variance that the process expects.
     """
 
     features: _Features
     kernel: Any
-    known: Floats  # [node, place, feature]
+    known: Floats  # [node, point, feature]
     scale: Floats  # [output], as are the next two
     mean: Floats
     noise: Floats  # what it does not follow, as a variance in the units of the kernel
@@ -51,9 +51,9 @@ class Process:
     patterns: Floats  # [pattern, output], in units of the miss
 
     @classmethod
-    def through(cls, places: Sequence[Sequence[Place]], values: Floats) -> Process:
-        """Of each node. `values` are [node, place, output]."""
-        features = _Features.spanning(columns := columns_of([p for own in places for p in own]))
+    def through(cls, points: Sequence[Sequence[ParameterPoint]], values: Floats) -> GaussianProcess:
+        """Of each node. `values` are [node, point, output]."""
+        features = _Features.spanning(columns := columns_of([p for own in points for p in own]))
         rows = features(columns, values.shape[0] * values.shape[1])
         scale = np.abs(values).mean(axis=(0, 1)) + np.finfo(float).tiny
         targets = np.arcsinh(values / scale)
@@ -69,15 +69,15 @@ class Process:
         known = rows.reshape(*values.shape[:2], -1)
         return cls(features, kernel, known, scale, mean, noise, weights, *errors)
 
-    def only(self, outputs: slice | Ints) -> Process:
+    def only(self, outputs: slice | Ints) -> GaussianProcess:
         by_output = ("scale", "mean", "noise", "weights", "misses", "sizes")
         kept: dict[str, Any] = {
             name: np.ascontiguousarray(getattr(self, name)[..., outputs]) for name in by_output
         }
         return replace(self, patterns=_patterns(kept["misses"]), **kept)
 
-    def __call__(self, places: Places) -> Forecast:
-        rows = self._rows(places)
+    def __call__(self, points: Places) -> Forecast:
+        rows = self._rows(points)
         level, predictive = self._at(rows)
         variance = (predictive + self.noise) * (self._nearness(rows) @ self.sizes)
         error = self.scale * np.cosh(level) * np.sqrt(variance)
@@ -86,18 +86,18 @@ class Process:
             self.scale * np.sinh(level), alone * error**2, self.patterns * error[:, None]
         )
 
-    def reducible_variance(self, places: Places) -> Floats:
+    def reducible_variance(self, points: Places) -> Floats:
         """The part of the error that more nodes would lower."""
-        predictive = self._at(self._rows(places))[1]
-        return np.asarray(self(places).error ** 2 * predictive / (predictive + self.noise))
+        predictive = self._at(self._rows(points))[1]
+        return np.asarray(self(points).error ** 2 * predictive / (predictive + self.noise))
 
-    def positions(self, places: Places) -> Floats:
+    def positions(self, points: Places) -> Floats:
         """In which distances say how much two nodes have in common."""
-        return self._rows(places) * self._relevance
+        return self._rows(points) * self._relevance
 
-    def nearest(self, places: Places) -> Ints:
-        """For each, the most similar of the places of all nodes."""
-        return np.asarray(self.kernel(self._rows(places), self._known_rows).argmax(axis=1))
+    def nearest(self, points: Places) -> Ints:
+        """For each, the most similar of the points of all nodes."""
+        return np.asarray(self.kernel(self._rows(points), self._known_rows).argmax(axis=1))
 
     @property
     def _known_rows(self) -> Floats:
@@ -109,17 +109,17 @@ class Process:
         is_shared = np.array([needs_solver(name) for name in self.features.names])
         return np.asarray(is_shared / self.kernel.k2.length_scale)
 
-    def _rows(self, places: Places) -> Floats:
-        return self.features(places, max(map(np.size, places.values()), default=1))
+    def _rows(self, points: Places) -> Floats:
+        return self.features(points, max(map(np.size, points.values()), default=1))
 
     def _at(self, rows: Floats) -> tuple[Floats, Floats]:
-        """The process [place, output], and its predictive variance [place, 1]."""
+        """The process [point, output], and its predictive variance [point, 1]."""
         likeness = self.kernel(rows, self._known_rows)
         left = self.kernel.diag(rows) - ((likeness @ self.whitening) ** 2).sum(axis=1)
         return self.mean + likeness @ self.weights, np.maximum(left, 0)[:, None]  # by rounding
 
     def _nearness(self, rows: Floats) -> Floats:
-        """Weights [place, node] that favour the nearest few nodes."""
+        """Weights [point, node] that favour the nearest few nodes."""
         nodes = self.known.mean(axis=1) * self._relevance
         squares = cdist(rows * self._relevance, nodes, "sqeuclidean")
         last = min(_NEIGHBOURS, len(nodes)) - 1
@@ -139,19 +139,19 @@ class _Features:
     spread: Floats | float = 1.0
 
     @classmethod
-    def spanning(cls, places: Places) -> _Features:
+    def spanning(cls, points: Places) -> _Features:
         wide = {
             name: float(np.quantile(one, 0.1))
-            for name, one in places.items()
+            for name, one in points.items()
             if one.min() > 0 and np.median(one) < one.min() + np.ptp(one) / 3
         }
-        plain = cls(list(places) or [T_SCALE], wide)  # a kernel needs at least one
-        rows = plain(places, max(map(len, places.values()), default=1))
+        plain = cls(list(points) or [T_SCALE], wide)  # a kernel needs at least one
+        rows = plain(points, max(map(len, points.values()), default=1))
         spread = np.ptp(rows, axis=0)
         return replace(plain, centre=rows.mean(axis=0), spread=np.where(spread > 0, spread, 1))
 
-    def __call__(self, places: Places, count: int) -> Floats:
-        own: dict[str, Any] = {name: places.get(name, 1.0) for name in self.names}
+    def __call__(self, points: Places, count: int) -> Floats:
+        own: dict[str, Any] = {name: points.get(name, 1.0) for name in self.names}
         scale = own.get(T_SCALE, 1.0)
 
         def acting(name: str, usual: float) -> Any:
@@ -206,7 +206,7 @@ def _fit(covariance: Floats, targets: Floats) -> tuple[Floats, Floats]:
 
 
 def _blocks(inverse: Floats, nodes: int, each: int) -> Floats:
-    """Leaving out the places of a node needs only their block of the inverse covariance."""
+    """Leaving out the points of a node needs only their block of the inverse covariance."""
     return np.asarray(np.einsum("ninj->nij", inverse.reshape(nodes, each, nodes, each)))
 
 

@@ -18,7 +18,7 @@ _DRAWN = 32  # paths at each point
 _GIVEN, _STRETCHES = 2000, 8  # histories in all, from so many places in each point's list
 
 
-class Specimen(NamedTuple):
+class Sample(NamedTuple):
     """The `histories` of a `point`, from its path number `first` on."""
 
     point: int
@@ -27,22 +27,22 @@ class Specimen(NamedTuple):
     histories: Histories
 
 
-class Specimens:
+class Samples:
     def __init__(self, ensemble: Ensemble, conditions: Conditions) -> None:
         self.ensemble, self.conditions = ensemble, conditions
         self.fields: Sequence[Field] = (
             ensemble.fields if isinstance(ensemble, SampledEnsemble) else ()
         )
         self.refusals: list[str] = []  # of a table whose end a path has reached
-        self.along_paths: list[Specimen] = []
+        self.along_paths: list[Sample] = []
         for point, first, count in self._stretches():
             try:
-                self.along_paths.append(Specimen(point, first, *ensemble.draw(point, first, count)))
+                self.along_paths.append(Sample(point, first, *ensemble.draw(point, first, count)))
             except InputError as refusal:
                 self.refusals.append(str(refusal))
 
     @cached_property
-    def at_frames(self) -> list[Specimen]:
+    def at_frames(self) -> list[Sample]:
         """T at the times at which the medium itself knows it. In a field, the pairs are at rest."""
         if not self.fields:
             return self.along_paths
@@ -58,8 +58,8 @@ class Specimens:
                 found.append(one._replace(histories=histories))
         return found
 
-    def name(self, specimen: Specimen, path: int = 0) -> str:
-        return self.ensemble.history_name(specimen.point, specimen.first + path)
+    def name(self, sample: Sample, path: int = 0) -> str:
+        return self.ensemble.history_name(sample.point, sample.first + path)
 
     def _stretches(self) -> list[tuple[int, int, int]]:
         if (sizes := self.ensemble.sizes) is None:

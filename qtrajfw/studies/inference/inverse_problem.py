@@ -34,7 +34,7 @@ class Choices(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Question:
+class InverseProblem:
     """`priors` are those of the free settings. The others have their values in the `requests`, of
     which each collision has one. If it `is_strict`, stored nodes must be as good as new ones."""
 
@@ -64,13 +64,13 @@ class Question:
 
     @property
     def text(self) -> str:
-        """It tells questions to the same nodes apart."""
+        """It tells problems to the same nodes apart."""
         settings = self.request.config.parameters()
         analysis = {k: v for k, v in settings.items() if k.startswith((*ANALYSES, "data"))}
         return repr((self.priors, analysis, settings["spectrum"], self.is_strict))
 
     @classmethod
-    def of(cls, changes: Changes, choices: Choices, is_strict: bool = False) -> Question:
+    def of(cls, changes: Changes, choices: Choices, is_strict: bool = False) -> InverseProblem:
         require_number("the sampler's seed", choices.sampler_seed, at_least=0, at_most=2**62)
         if choices.sampler_seed != int(choices.sampler_seed):
             raise InputError(f"the sampler's seed must be whole, got {choices.sampler_seed}")

@@ -32,7 +32,7 @@ class _Observable(NamedTuple):
     gain: float
 
 
-class Guide:
+class Adjoint:
     """The observable sum_n `worth`_n |n><n|, evolved back along the pilot's longest history.
     Other histories use it by their time to go."""
 

@@ -17,11 +17,11 @@ from qtrajfw.identity.digests import digest
 from qtrajfw.identity.work import Identity
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.physics.units import Ints
-from qtrajfw.pipeline.duration import Forecast
+from qtrajfw.pipeline.duration import TimeEstimate
 from qtrajfw.pipeline.probing import probed
 from qtrajfw.progress import progress
 from qtrajfw.record.record import Record
-from qtrajfw.studies.forward.keys import Place, Ranges, is_evolved, moves_paths, widest
+from qtrajfw.studies.forward.keys import ParameterPoint, Ranges, is_evolved, moves_paths, widest
 from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.forward.nodes import Node, NodeEvolver, Task
 from qtrajfw.studies.forward.representatives import Representatives
@@ -62,11 +62,11 @@ class _Scope(NamedTuple):
         )
 
 
-class Archive:
+class NodeCache:
     """Takes up stored nodes of the same `purpose` that cover the `ranges`, or begins anew.
 
     Its own `ranges` may be wider, and may have settings that the requests fix: those are `fixed`.
-    `direct_places` are those of direct runs, and `rounds` counts how often each question has added
+    `direct_points` are those of direct runs, and `rounds` counts how often each problem has added
     nodes. The evolution is trained on the first ones that are added.
     """
 
@@ -96,7 +96,7 @@ class Archive:
         self.fixed = {key: values[key] for key in scope.ranges if key not in ranges}
         plan = self._loaded(scope.key) or {"nodes": [], "family": 0, "direct": [], "rounds": {}}
         self.nodes, self._family = [Node(*one) for one in plan["nodes"]], plan["family"]
-        self.direct_places: list[Place] = plan["direct"]
+        self.direct_points: list[ParameterPoint] = plan["direct"]
         self.rounds: dict[str, int] = plan["rounds"]
 
     @cached_property
@@ -112,12 +112,12 @@ class Archive:
         parts = np.split(self.representatives.groups, ends)
         return [parts[self._scope.collisions.index(one)] for one in self._collisions]
 
-    def add(self, nodes: Sequence[Node] = (), direct_places: Sequence[Place] = ()) -> None:
+    def add(self, nodes: Sequence[Node] = (), direct_points: Sequence[ParameterPoint] = ()) -> None:
         """They are noted before they are evolved, so that a killed study goes on with them."""
         self.nodes += nodes
-        self.direct_places += direct_places
+        self.direct_points += direct_points
         self._family = self._family or len(nodes)
-        plan = {"nodes": self.nodes, "family": self._family, "direct": self.direct_places}
+        plan = {"nodes": self.nodes, "family": self._family, "direct": self.direct_points}
         self._save(self._scope.key, plan | {"rounds": self.rounds})
         others = [one for one in self._scopes() if one != self._scope]
         self._save(_FORMAT, [*others, self._scope][-_MOST_SCOPES:])
@@ -134,25 +134,24 @@ class Archive:
         if not pending:
             return
         evolver, tasks = self._evolver, [Task.of(node, self.model) for node in pending]
-        forecast = Forecast()
+        estimate = TimeEstimate()
         with progress(f"Evolving {len(pending)} nodes", len(pending)) as advance:
             for done, (task, arrays) in enumerate(self.model.evolving.map(evolver, tasks), 1):
                 self._cache.save(self._key_of(task.node), arrays)
                 advance(1)
-                forecast.update(done, len(pending), "this round")
+                estimate.update(done, len(pending), "this round")
                 yield task.node, arrays
 
-    def direct(self, places: Sequence[Place]) -> list[list[Arrays]]:
-        """For each place and collision, the arrays that a record has for each path."""
-        keys = [[self._key_of([place, one]) for one in self._collisions] for place in places]
+    def direct(self, points: Sequence[ParameterPoint]) -> list[list[Arrays]]:
+        """For each point and collision, the arrays that a record has for each path."""
+        keys = [[self._key_of([point, one]) for one in self._collisions] for point in points]
         found = [[self._cache.load(key) or {} for key in own] for own in keys]
-        if pending := [index for index, own in enumerate(found) if not all(own)]:
-            runs = self.model.direct([places[index] for index in pending], _arrays, "Direct runs")
-            for number, arrays, said in runs:
-                index = pending[number]
-                found[index] = [one | {"warnings": np.array(said, dtype=str)} for one in arrays]
-                for key, one in zip(keys[index], found[index], strict=True):
-                    self._cache.save(key, one)
+        # One at a time, on all the workers: each prepares a solver, which can take a gigabyte.
+        for index in [index for index, own in enumerate(found) if not all(own)]:
+            ((_, arrays, said),) = self.model.direct([points[index]], _arrays, "Direct run")
+            found[index] = [one | {"warnings": np.array(said, dtype=str)} for one in arrays]
+            for key, one in zip(keys[index], found[index], strict=True):
+                self._cache.save(key, one)
         return found
 
     @cached_property

@@ -27,7 +27,7 @@ _FEW_HISTORIES = 100
 
 
 @dataclass(frozen=True)
-class Population:
+class PathSample:
     """`sizes` paths at each point of `ensemble`. `requested` is the config's resolved `paths`."""
 
     ensemble: Ensemble
@@ -59,9 +59,9 @@ class Population:
         return Paths.join([paths for paths, _ in drawn]), Histories.join(histories)
 
 
-def population_of(
+def sample_of(
     settings: Settings, propagator: Propagator, workers: Workers | None = None
-) -> Population:
+) -> PathSample:
     ensemble = settings.medium.ensemble_on(settings.conditions, workers or InProcess())
     check_coherence(settings, ensemble)
     needs_few, points = settings.evolution.needs_few_histories, len(ensemble.points)
@@ -92,13 +92,13 @@ def population_of(
         ]
         averaged = FixedEnsemble(ensemble.points, members)
         averaged.collision = ensemble.collision
-        return Population(averaged, [1] * points, requested)
+        return PathSample(averaged, [1] * points, requested)
     if needs_few and sum(sizes) > _FEW_HISTORIES:
         raise InputError(
             f"this evolution takes at most {_FEW_HISTORIES} histories, and the medium has "
             f"{sum(sizes)}: set medium.average=true, or use evolution=full"
         )
-    return Population(ensemble, sizes, requested)
+    return PathSample(ensemble, sizes, requested)
 
 
 def _weights_of(ensemble: Ensemble, point: int, size: int) -> Floats | None:
