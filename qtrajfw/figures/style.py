@@ -23,7 +23,7 @@ _OURS = {
     "lines.linewidth": 1.2,
     "lines.markersize": 3.5,
     "hatch.linewidth": 0.5,
-    "xtick.major.pad": 5,  # or the labels at the origin would touch
+    "xtick.major.pad": 6,  # or the labels at the origin would touch
     "xtick.top": True,
     "ytick.right": True,
     **{f"{axis}tick.direction": "in" for axis in "xy"},

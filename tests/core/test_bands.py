@@ -32,7 +32,7 @@ def assert_bands_are_envelopes(directory):
     names = {one.name for one in (directory / "0").glob("*.csv")} - {"chi2.csv", "masses.csv"}
     assert {one.name for one in directory.glob("band_*.csv")} == {f"band_{n}" for n in names}
     for name in names:
-        key = "both" if name.startswith("cnm") else "value"
+        key = {"cnm": "both", "reg": "gain"}.get(name[:3], "value")
         own = f"{key}_" * (key != "value")
         jobs = np.reshape(
             [numbers(directory / str(job) / name, key) for job in range(9)], (3, 3, -1)
