@@ -58,7 +58,9 @@ class Drawing:
         """A figure of its own, or that of someone else's `axes`, in their style."""
         if axes is None:
             return self.figure()
-        panels, count = list(np.ravel(axes)), sum(one.rows * one.columns for one in self.grids)
+        is_grid = [np.shape(axes)] == [one[:2] for one in self.grids]
+        panels = list(np.ravel(axes, "F" if is_grid else "C"))
+        count = sum(one.rows * one.columns for one in self.grids)
         if not all(hasattr(panel, "get_xlim") for panel in panels):
             raise InputError(f"ax takes Matplotlib's axes, got {axes!r}")
         if len(panels) != count and not (self.overlays and len(panels) == 1):

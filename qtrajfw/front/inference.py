@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qtrajfw.config.changes import Changes, Overrides
+from qtrajfw.errors import require_choice
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.words import Words, words_of
@@ -16,6 +17,7 @@ from qtrajfw.studies.inference.inverse_problem import Choices
 from qtrajfw.studies.inference.variations import table_of_variations
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
@@ -63,7 +65,7 @@ class Inference(ShownAsFrame):
         self._tables = {**inferred.tables, "draws": draws}
         self.best, self.directory = posterior.best, inferred.directory
         self.chi2, self.points = posterior.total
-        self.warnings = inferred.warnings
+        self.warnings, self._drawings = inferred.warnings, inferred.drawings
 
     def table(self, name: str = "posterior") -> list[Row]:
         """The rows of the CSV file of that name, or the `draws`."""
@@ -71,3 +73,8 @@ class Inference(ShownAsFrame):
 
     def frame(self, name: str = "posterior") -> DataFrame:
         return frame_of(self.table(name))
+
+    def plot(self, name: str, ax: Any = None) -> Figure:
+        """The figure of the file of that name. `ax` are Matplotlib's axes, one for each panel."""
+        require_choice("figure", name, self._drawings)
+        return self._drawings[name].plot(ax)

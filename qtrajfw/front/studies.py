@@ -12,7 +12,7 @@ import numpy as np
 from qtrajfw.config.changes import Changes, Overrides
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import sweep_of
-from qtrajfw.errors import InputError, warn
+from qtrajfw.errors import InputError, require_choice, warn
 from qtrajfw.files.rows import Row
 from qtrajfw.front.frames import ShownAsFrame, frame_of, table_among
 from qtrajfw.front.result import Result, load
@@ -137,6 +137,7 @@ class Fit(ShownAsFrame):
 
     def __init__(self, fitted: fitting.Fitted) -> None:
         self._tables = {"fit": fitted.intervals, "scan": fitted.scan}
+        self._drawings = fitted.drawings
         self.best: dict[str, float] = {row["parameter"]: row["best"] for row in fitted.intervals}
         self.chi2: float = fitted.intervals[0]["chi2"]
         self.points: int = fitted.intervals[0]["points"]
@@ -148,6 +149,11 @@ class Fit(ShownAsFrame):
 
     def frame(self, name: str = "fit") -> DataFrame:
         return frame_of(self.table(name))
+
+    def plot(self, name: str, ax: Any = None) -> Figure:
+        """The figure of the file of that name. `ax` are Matplotlib's axes, one for each panel."""
+        require_choice("figure", name, self._drawings)
+        return self._drawings[name].plot(ax)
 
 
 @run_lock

@@ -11,6 +11,7 @@ import numpy as np
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import shared_ends
 from qtrajfw.errors import InputError, collected_warnings, require_number, warn
+from qtrajfw.figures.drawing import Drawing
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.measurements.comparison import predict
@@ -40,6 +41,7 @@ class Fitted(NamedTuple):
     sets: Sequence[DataSet]
     best: Run
     directory: Path
+    drawings: dict[str, Drawing]
 
 
 def fit(
@@ -80,13 +82,18 @@ def fit(
         name = " ".join(["best", *(f"{key}={value:g}" for key, value in best.items())])
         at_best = replace(shared.changed(best), directory=directory / "best", name=name)
         run = execute(at_best, parent.identifier)
-        parent.files += regions(surface, run, scan.sets).save(directory / "contour")
-        parent.files += best_fit(run, scan.sets).save(directory / "best_fit")
+        drawings = {
+            "contour": regions(surface, run, scan.sets),
+            "best_fit": best_fit(run, scan.sets),
+        }
+        parent.files += [
+            file for name, one in drawings.items() for file in one.save(directory / name)
+        ]
         citations = model_citations(run.record) + data_citations(scan.sets)
         parent.files.append(write_references(directory, citations))
         parent.metrics += [Metric(f"fit/{k}", v) for k, v in (best | {"chi2": lowest}).items()]
     _warn_of_the_scan(intervals, axes, run.outputs.total_chi2 - lowest)
-    return Fitted(intervals, nodes, scan.sets, run, directory)
+    return Fitted(intervals, nodes, scan.sets, run, directory, drawings)
 
 
 def _axis(name: str, values: Any, lowest: float) -> Floats:

@@ -10,6 +10,9 @@ from matplotlib.figure import Figure
 import qtrajfw
 from legibility import assert_legible, texts_of
 from qtrajfw import api
+from qtrajfw.config.changes import Changes
+from qtrajfw.studies.inference.figures import corner
+from qtrajfw.studies.inference.inverse_problem import Choices, InverseProblem
 from support import SMALL_LATTICE, column, reference, run, tool
 
 
@@ -87,3 +90,13 @@ def test_centrality_bins_have_the_npart_of_the_authors_classes(small_run, legibl
     assert list(curve.get_xdata()) == list(column(rows, "npart"))
     with pytest.raises(api.InputError, match="Did you mean raa_centrality"):
         result.plot("raa_centralty")
+
+
+@pytest.mark.parametrize("count", [1, 3, 4, 6, 7])
+def test_a_corner_plot_has_room_for_its_labels(count):
+    problem = InverseProblem.of(Changes(), Choices(priors={"gamma_power": [0, 2]}))
+    priors, random = dict([*problem.priors.items()][-count:]), np.random.default_rng(0)
+    draws = np.transpose([one.quantile(random.beta(3, 3, 2000)) for one in priors.values()])
+    figure = corner(priors, draws, problem.caption).figure()
+    assert_legible(figure)
+    assert min(len(panel.get_xticks()) for panel in figure.axes) >= 2

@@ -1,5 +1,6 @@
 """The figures of the parameters."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -37,7 +38,11 @@ def corner(priors: Mapping[str, Prior], draws: Floats, caption: Caption) -> Draw
         (one.low, one.high) if np.ptp(own) > (one.high - one.low) / 3 else (own.min(), own.max())
         for one, own in zip(priors.values(), draws.T, strict=True)
     ]
-    labels = [(SYMBOLS if count > 3 else _LABELS).get(name, literal(name)) for name in names]
+    labels = [_LABELS.get(name, literal(name)) for name in names]
+    size, is_crowded = "medium", count > 3
+    if is_crowded:
+        size = "small"
+        labels = [_in_lines(SYMBOLS.get(name), name) for name in names]
 
     def draw(panels: Sequence[Any]) -> None:
         for (column, row), panel in np.ndenumerate(np.reshape(panels, (count, count))):
@@ -47,15 +52,33 @@ def corner(priors: Mapping[str, Prior], draws: Floats, caption: Caption) -> Draw
                 _draw_marginal(panel, draws[:, row], priors[names[row]], ranges[row])
             else:
                 _draw_regions(panel, draws[:, [column, row]], [ranges[column], ranges[row]])
-                panel.set_ylabel(labels[row])
-            panel.set(xlabel=labels[column], xlim=ranges[column])
-            panel.locator_params(nbins=max(12 // count, 2) + 1, prune="both")
-            panel.tick_params(labelsize="small" if count > 3 else "medium", length=2)
-            panel.tick_params(axis="x", labelrotation=90 * (count > 3))
+                panel.set_yticks(_ticks(ranges[row], count))
+                panel.set_ylabel(labels[row], size=size)
+            panel.set(xticks=_ticks(ranges[column], count), xlim=ranges[column])
+            panel.set_xlabel(labels[column], size=size)
+            panel.tick_params(labelsize=size, length=2, pad=2)
+            panel.tick_params(axis="x", labelrotation=90 * is_crowded)
         for band in POSTERIOR if count > 1 else []:
             name_band(panels[-1], band, color(0))
 
     return Drawing(draw, [Grid(count, count, 0.8 / count, gap=0.2)], caption.title())
+
+
+def _in_lines(symbol: str | None, key: str) -> str:
+    return symbol.replace(" ", "\n", 1) if symbol else literal(re.sub("[._]", "\n", key))
+
+
+def _ticks(ends: tuple[float, float], panels: int) -> list[float]:
+    """At least two, and none so near an end that its label would touch the next panel's."""
+    from matplotlib.ticker import MaxNLocator
+
+    margin, locator = (
+        0.02 * panels * (ends[1] - ends[0]),
+        MaxNLocator(max(8 // panels, 2), steps=[1, 2, 4, 5]),
+    )
+    low, high = ends[0] + margin, ends[1] - margin
+    ticks = [one for one in locator.tick_values(low, high) if low <= one <= high]
+    return ticks if panels < 6 else sorted({*ticks[:1], *ticks[-1:]})
 
 
 def _draw_marginal(panel: Any, draws: Floats, prior: Prior, ends: tuple[float, float]) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from qtrajfw.figures.drawing import Drawing
 from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
@@ -66,23 +67,25 @@ def doubts_of_the_emulator(tables: Tables) -> Iterator[str]:
         )
 
 
+def drawings_of(
+    problem: InverseProblem, posterior: Posterior, tables: Tables
+) -> dict[str, Drawing]:
+    """By the name of their files."""
+    return {
+        "corner": figures.corner(problem.priors, posterior.pooled, problem.caption),
+        "kappa": figures.kappa(tables["kappa"], problem.caption),
+        **beside_data(posterior.measured, tables["predictions"], problem.captions),
+    }
+
+
 def write_files(
-    directory: Path,
-    problem: InverseProblem,
-    posterior: Posterior,
-    tables: Tables,
-    citations: Sequence[Citation],
+    directory: Path, tables: Tables, drawings: Mapping[str, Drawing], citations: Sequence[Citation]
 ) -> list[Path]:
     """`citations` are those of the model and the data."""
     files = [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items() if rows]
-    if problem.request.has_figures():
-        caption, captions = problem.caption, problem.captions
-        drawings = {"corner": figures.corner(problem.priors, posterior.pooled, caption)}
-        drawings["kappa"] = figures.kappa(tables["kappa"], caption)
-        drawings |= beside_data(posterior.measured, tables["predictions"], captions)
-        files += [file for name, one in drawings.items() for file in one.save(directory / name)]
-        citations = [*citations, *cite("the lattice's kappa", *figures.LATTICE_PAPERS)]
-    return [*files, write_references(directory, citations)]
+    files += [file for name, one in drawings.items() for file in one.save(directory / name)]
+    lattice = cite("the lattice's kappa", *figures.LATTICE_PAPERS) if drawings else []
+    return [*files, write_references(directory, [*citations, *lattice])]
 
 
 def metrics_of(posterior: Posterior) -> list[Metric]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from qtrajfw.config.changes import Changes
 from qtrajfw.errors import collected_warnings, say, warn
+from qtrajfw.figures.drawing import Drawing
 from qtrajfw.files.bibtex import Citation
 from qtrajfw.machine import one_thread
 from qtrajfw.pipeline.directory import claimed, require_no_work
@@ -31,6 +32,7 @@ class Inferred(NamedTuple):
     warnings: list[str]
     directory: Path
     citations: list[Citation]
+    drawings: dict[str, Drawing]
 
 
 class CheckedInference(NamedTuple):
@@ -73,11 +75,13 @@ def run_inference(
         for message in (*posterior.doubts(), *outputs.doubts_of_the_emulator(tables)):
             warn(message)
         citations = trained.citations + cite("the sampler", SAMPLER_PAPER)
-        parent.files += outputs.write_files(directory, problem, posterior, tables, citations)
+        drawings = outputs.drawings_of(problem, posterior, tables)
+        written = drawings if problem.request.has_figures() else {}
+        parent.files += outputs.write_files(directory, tables, written, citations)
         about = {"settings": settings, "warnings": said, "versions": all_versions()}
         parent.files.append(write_draws(directory, posterior, about))  # last: it marks the end
         parent.metrics += outputs.metrics_of(posterior)
-    return Inferred(posterior, tables, said, directory, citations)
+    return Inferred(posterior, tables, said, directory, citations, drawings)
 
 
 def _sampled(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import qtrajfw
 import samples
@@ -57,6 +58,9 @@ def test_an_inference_recovers_the_truth_and_records_it(toy, legible):
         toy, free=list(TRUTH), data=data, paths=12288, figures=True, directory="a"
     )
     assert {"corner", "kappa", "raa_npart_AuAu_0.2_TeV"} <= {*legible}
+    panels = Figure().subplots(2, 2)
+    found.plot("corner", panels)
+    assert panels[1, 0].collections and not panels[0, 1].axison
     cited = Path("a/references.bib").read_text()
     assert all(one in cited for one in ("stad2441", "2302.08501", "data of STAR", "order=nlo"))
     gamma = rows_of("a/posterior.csv")[0]
