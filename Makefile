@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test test-slow test-posterior test-gpu lint benchmark
+.PHONY: run test test-slow test-posterior test-gpu lint docs benchmark
 
 run: .venv/.installed
 	$(BIN)/python -m qtrajfw $(ARGS)
@@ -23,6 +23,9 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	PYTHONPATH=plugins/example/src $(BIN)/lint-imports --no-logo
+
+docs: .venv/.installed-dev
+	$(BIN)/sphinx-build -q -W --keep-going -E docs build/manual
 
 benchmark: .venv/.installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -15,6 +15,7 @@ from hepdata_validator.full_submission_validator import FullSubmissionValidator
 from qtrajfw.errors import InputError
 from qtrajfw.figures.caption import Caption
 from qtrajfw.figures.catalogue import Figures
+from qtrajfw.figures.observables import USUAL_LABEL
 from qtrajfw.figures.panels import NPDF, Band, Series
 from qtrajfw.figures.style import literal
 from qtrajfw.files.atomic import atomic_path
@@ -123,7 +124,7 @@ def _fill(table: Any, observable: str, axis: str, series: Series, caption: Capti
         ):
             variable.qualifiers = [*_qualifiers(state, axis, caption), *variable.qualifiers]
             table.add_variable(variable)
-    central = f" The central values are those of {literal(series.label)}." * ("=" in series.label)
+    central = f" Central values: {literal(series.label)}." * (series.label != USUAL_LABEL)
     table.description = (
         f"{prose}{_AXES[axis] * has_place}, from qtrajfw: {literal(str(caption))}.{central} The "
         "error 'stat' is that of the numerical method."

@@ -2,7 +2,8 @@
 
 import os
 import re
-import shlex
+import runpy
+import shutil
 import subprocess
 import sys
 from functools import cache
@@ -21,9 +22,11 @@ from qtrajfw.config.keys import flatten
 from qtrajfw.config.request import Request
 from qtrajfw.config.search import defaults_of
 from qtrajfw.hooks import GROUPS
-from support import ROOT, cli, install
+from support import ROOT, cli
 
 DOCS = ROOT / "docs"
+GUIDES = ["index.md", *(f"guides/{one.name}" for one in sorted(DOCS.glob("guides/*.md")))]
+follow = runpy.run_path(str(DOCS / "figures" / "draw.py"))["follow"]
 
 
 def blocks(page, language):
@@ -54,27 +57,55 @@ def test_the_reference_names_all_that_is_public():
     ]
 
 
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The environment of a user who has installed a wheel, far from the checkout."""
+    folder = tmp_path_factory.mktemp("installed")
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    uv, python = [sys.executable, "-m", "uv"], folder / "bin" / "python"
+    subprocess.run([*uv, "build", "-q", "--wheel", "-o", folder, ROOT], check=True)
+    wheel = f"{next(folder.glob('*.whl'))}[infer,hepdata]"
+    subprocess.run([*uv, "pip", "install", "-q", "--python", python, wheel], check=True)
+    return {"PATH": f"{python.parent}{os.pathsep}{os.environ['PATH']}", "PYTHONPATH": ""}
+
+
 @pytest.mark.slow
-def test_the_tutorial_leads_to_a_working_plugin():
-    for block in blocks("plugins.md", "(?:python|toml)"):
-        samples.write(block.partition("\n")[0].removeprefix("# "), block)
-    install(Path("my-medium").absolute(), "site")
-    env = os.environ | {"PYTHONPATH": str(Path("site").absolute())}
-    commands = [line for block in blocks("plugins.md", "sh") for line in block.splitlines()]
-    ran = [
-        cli(*words[3:], module=words[2], env=env)
-        for words in map(shlex.split, commands)
-        if words[0] == "python"
-    ]
-    assert any("R_AA(1S)" in done.stdout for done in ran) and any(
-        " passed" in done.stdout for done in ran
-    )
+@pytest.mark.parametrize("page", GUIDES)
+def test_a_guides_commands_run_as_written(page, installed):
+    printed = follow(page, os.environ | installed)
+    assert "Traceback" not in printed
+    text = (DOCS / page).read_text(encoding="utf-8")
+    named = re.findall(r"`([\w/]+\.(?:csv|png|pdf|bib))`", text)
+    assert [name for name in named if not [*Path().rglob(name)]] == []
 
 
-def test_links_between_pages_lead_somewhere():
-    for page in (ROOT / "README.md", *DOCS.glob("*.md")):
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name}: {target}"
+def test_the_model_of_cold_matter_passes_its_suite():
+    (code,) = blocks("plugins.md", "python")
+    assert " passed" in cli(samples.write("test_absorption.py", code), module="pytest").stdout
+
+
+def test_the_site_builds_and_a_broken_link_stops_it():
+    shutil.copytree(DOCS, "docs")
+    cli("-W", "docs", "site", module="sphinx")
+    assert 'class="math' in Path("site/index.html").read_text(encoding="utf-8")
+    assert "regener" in Path("site/searchindex.js").read_text(encoding="utf-8")
+    samples.write("docs/qtraj.md", "# QTraj\n\n[gone](physics.md#gone)\n")
+    assert "gone" in cli("-W", "docs", "site", module="sphinx", expect=1).stderr
+
+
+def test_the_readmes_links_lead_somewhere():
+    text = (ROOT / "README.md").read_text(encoding="utf-8")
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text)
+    assert [one for one in targets if not (ROOT / one).exists()] == []
+    assert {f"docs/{page.relative_to(DOCS)}" for page in DOCS.rglob("*.md")} <= {*targets}
+
+
+def test_the_picture_of_a_run_names_what_the_pipeline_has():
+    picture = (DOCS / "figures" / "one_run.svg").read_text(encoding="utf-8")
+    source = "".join(one.read_text() for one in (ROOT / "qtrajfw" / "pipeline").glob("*.py"))
+    names = re.findall(r'class="(?:code|step)">([\w.]+)<', picture)
+    parts = {part for name in names for part in name.split(".")}
+    assert len(names) > 10 and [one for one in parts if not re.search(rf"\b{one}\b", source)] == []
 
 
 def described_settings():

@@ -140,10 +140,10 @@ def test_a_new_collision_takes_one_command(name):
 @pytest.mark.slow
 def test_the_manuals_commands_run():
     page = (ROOT / "docs" / "hydro.md").read_text(encoding="utf-8")
-    lines = [line.partition("#")[0] for line in page.splitlines() if line.startswith("python -m")]
-    for _, _, module, *words in map(str.split, lines):
-        assert "WARNING" not in cli(*words, module=module).stderr
-    assert len(lines) == 5 and len(os.listdir("tables")) == 12
+    lines = [line.partition("#")[0] for line in page.splitlines() if line.startswith("qtrajfw")]
+    for command, *words in map(str.split, lines):
+        assert "WARNING" not in cli(*words, module=command.replace("-", ".")).stderr
+    assert len(lines) == 4 and len(os.listdir("tables")) == 12
 
 
 def test_a_collision_of_your_own():
