@@ -17,7 +17,7 @@ from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.measurements.comparison import predict
 from qtrajfw.measurements.data_set import DataSet
 from qtrajfw.physics.units import Floats
-from qtrajfw.pipeline.directory import claimed, require_no_work
+from qtrajfw.pipeline.directory import claimed
 from qtrajfw.pipeline.run import Run, execute
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.record.store import RESULT_FILE
@@ -56,7 +56,8 @@ def fit(
     directory, axes = request.directory, {"gamma": _axis("gamma", gamma, -1000)}
     if kappa is not None:
         axes["kappa"] = _axis("kappa", kappa, 0)
-    require_no_work(directory, {f"best/{RESULT_FILE}": "a fit"})
+    if (directory / "best" / RESULT_FILE).exists():
+        raise InputError(f"{directory} already holds a fit: choose another directory")
     chosen = {"objective.data": data, "objective.states": states}
     request = _with_paths(request.changed({key: list(one) for key, one in chosen.items() if one}))
     powers = [request.settings().kappa_power], [request.settings().gamma_power]

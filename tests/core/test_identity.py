@@ -21,7 +21,7 @@ from qtrajfw.files import cache
 from qtrajfw.identity.component import inputs_of
 from qtrajfw.interfaces.executor import InProcess
 from qtrajfw.pipeline.checkpoint import Checkpoint
-from qtrajfw.studies.forward.node_cache import Archive
+from qtrajfw.studies.forward.node_cache import NodeCache
 from qtrajfw.studies.inference.inverse_problem import Choices, InverseProblem
 from support import QUIET, ROOT, cli, refusal, run, tool, with_package
 
@@ -198,7 +198,7 @@ def test_the_cache_follows_our_code(monkeypatch):
 def test_the_nodes_of_an_inference_follow_a_plugins_code_and_input():
     def key():
         question = InverseProblem.of(Changes.of(["medium=theirs"]), Choices(free=["gamma"]))
-        return Archive(question.requests, {"gamma": [-1, 0]}, InProcess(), "")._key_of(None)
+        return NodeCache(question.requests, {"gamma": [-1, 0]}, InProcess(), "")._key_of(None)
 
     keys = [key(), key()]
     for file in ("T.txt", "site/their_helper.py"):

@@ -51,7 +51,7 @@ class TrainingSet:
         self._refusals: dict[int, str] = {}
 
     def at_nodes(self) -> list[NodeOutputs]:
-        """Evolves those that the node_cache lacks. One that the evolution refuses is left out."""
+        """Evolves those that the cache lacks. One that the evolution refuses is left out."""
         nodes, known = self._node_cache.nodes, self._found.keys() | self._refusals.keys()
         new = list(self._node_cache.evolved([node for node in nodes if node.number not in known]))
         new.sort(key=lambda one: one[0].number)

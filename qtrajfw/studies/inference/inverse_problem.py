@@ -64,7 +64,7 @@ class InverseProblem:
 
     @property
     def text(self) -> str:
-        """It tells problems to the same nodes apart."""
+        """It tells apart the problems that share their nodes."""
         settings = self.request.config.parameters()
         analysis = {k: v for k, v in settings.items() if k.startswith((*ANALYSES, "data"))}
         return repr((self.priors, analysis, settings["spectrum"], self.is_strict))

@@ -155,7 +155,7 @@ def test_a_posterior_that_cannot_be_used_is_refused(capsys, small_run):
     assert "give kappa= again" in message(posterior_with({"gamma": [0, 1]}, kappa=lost))
     with h5py.File("mine.nc", "r+") as file:
         file.attrs["version"] = 99
-    assert "has version 99" in message("mine.nc")
+    assert "has format version 99" in message("mine.nc")
     assert not Path("out").exists()
 
 
