@@ -26,6 +26,7 @@ from qtrajfw_executors import worker
 from qtrajfw_executors.packing import pack
 
 _BYTES_PER_WORKER = 150e6
+_IDLE_SECONDS = 10  # so that they are gone when a training in the main process needs most memory
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class _LocalWorkers(Workers):
         from loky import get_reusable_executor
 
         start_resource_tracker()
-        self._pool = get_reusable_executor(self._count, timeout=30, **_serving({}))
+        self._pool = get_reusable_executor(self._count, timeout=_IDLE_SECONDS, **_serving({}))
         return _Pools([self._pool] * 2 * self._count).map(function, tasks)
 
     def for_devices(self, count: int) -> Workers:

@@ -23,11 +23,15 @@ _loaded: dict[Path, Callable[[object], Any]] = {}  # the last job alone
 
 
 def serve(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+    """Leave Ctrl-C to the parent, and do not outlive it. Keep no job that has ended: the parent
+    may need the memory."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
+            for file in [one for one in [*_loaded] if not one.exists()]:
+                _loaded.pop(file, None)
+                release_memory()
         for spool in _spools:
             shutil.rmtree(spool, ignore_errors=True)
         os._exit(1)
@@ -52,9 +56,9 @@ def from_spool(file: Path) -> Any:
 
 
 def _load(file: Path) -> Callable[[object], Any]:
-    if file not in _loaded:
+    if (job := _loaded.get(file)) is None:
         _spools.add(file.parent)
         _loaded.clear()  # first, or two solvers' tables would be held at once
         release_memory()
-        _loaded[file] = from_spool(file)
-    return _loaded[file]
+        job = _loaded[file] = from_spool(file)
+    return job

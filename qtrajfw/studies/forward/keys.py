@@ -7,7 +7,7 @@ from qtrajfw.errors import InputError
 from qtrajfw.hooks import ANALYSES, GROUPS
 from qtrajfw.interfaces.evolution import Evolution
 
-ParameterPoint = dict[str, float]
+ParameterPoint = dict[str, float]  # a value for each free setting
 Ranges = Mapping[str, Sequence[float]]
 
 CORRELATION, T_SCALE = "data.correlation", "medium.T_scale"
