@@ -101,7 +101,7 @@ def test_the_sweep_in_a_browser():
             page.goto(f"{home}/{children[name].info.run_id}/artifacts")
             page.reload()
             page.get_by_text("raa_npart.png").first.click()
-            page.wait_for_function("[...document.images].some(image => image.naturalWidth > 1500)")
+            page.wait_for_function("[...document.images].some(image => image.naturalWidth == 1020)")
         page.goto(f"{home}/{children[names[0]].info.run_id}")
         page.get_by_text(f"qtrajfw.tools repeat {children[names[0]].info.run_id}").wait_for()
         cli("-m", "kappa=uper,1", *TINY, expect=2)
