@@ -9,7 +9,6 @@ import yaml
 from qtrajfw.errors import say
 from qtrajfw.figures.catalogue import Figures
 from qtrajfw.files.atomic import write_text
-from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.executor import Workers
 from qtrajfw.record.record import Record
@@ -24,7 +23,6 @@ class Outputs(NamedTuple):
     tables: Mapping[str, list[Row]]
     total_chi2: float
     files: list[Path]
-    citations: list[Citation]
 
 
 def config_text(config: Mapping[str, object]) -> str:
@@ -48,7 +46,7 @@ def write_outputs(
         sets += figures.shown_sets()
     citations = model_citations(record) + data_citations(sets)
     files.append(write_references(directory, citations))
-    return Outputs(tables, presentation.total_chi2(predictions), files, citations)
+    return Outputs(tables, presentation.total_chi2(predictions), files)
 
 
 def draw_figures(figures: Figures, directory: Path, workers: Workers | None = None) -> list[Path]:

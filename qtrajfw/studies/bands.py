@@ -72,7 +72,7 @@ class Bands:
         return [key for key in self.members[0].varied if self._is_spanned(key)]
 
     def is_central(self, member: Member | None) -> bool:
-        return any(member is self._central(group) for group in self._groups(self.keys))
+        return any(member is central for central, _ in self.curves)
 
     def tables(self) -> dict[str, list[Row]]:
         """By the names of their files. The first columns tell the curves apart, if need be."""

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -82,7 +83,7 @@ class Summary:
             raise InputError(f"no job of the sweep in {directory} has finished")
         return cls(directory.absolute(), jobs) if jobs else None
 
-    @property
+    @cached_property
     def varied(self) -> list[str]:
         keys = dict.fromkeys(key for job in self.jobs for key in job.assigned)
         return [key for key in keys if len({job.assigned.get(key) for job in self.jobs}) > 1]
