@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -30,6 +31,15 @@ class Grid(NamedTuple):
     columns: int = 1
     height: float | None = None
     gap: float = 1.0  # between the panels, over the usual one
+
+
+def grids_for(counts: Sequence[int]) -> list[Grid]:
+    """A lone group of panels stands one above another, and several groups have a row each."""
+    return [Grid(1, count) if counts[1:] else Grid(count) for count in counts]
+
+
+def in_groups(panels: Sequence[Any], counts: Sequence[int]) -> list[Sequence[Any]]:
+    return [panels[start:end] for start, end in pairwise(accumulate(counts, initial=0))]
 
 
 @dataclass(frozen=True)
@@ -71,3 +81,8 @@ class Drawing:
             if panels[-1].get_legend_handles_labels()[1]:
                 panels[-1].legend()
         return panels[0].figure.figure  # the first may be a subfigure
+
+
+def save_all(drawings: Mapping[str, Drawing], directory: Path) -> list[Path]:
+    """Each under its name."""
+    return [file for name, one in drawings.items() for file in one.save(directory / name)]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qtrajfw.figures.caption import Caption
-from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.drawing import Drawing, Grid, grids_for, in_groups
 from qtrajfw.figures.panels import DASHES, NPDF, Band, Series, draw_curves, draw_points, sets_for
 from qtrajfw.figures.style import color
 from qtrajfw.figures.wording import MEAN_NPART
@@ -65,14 +65,13 @@ def along_axes(
     states = (*_STATES_SHOWN[observable], *sorted(sums))
     sets = _widest(sets) if observable == "v2" else sets
     shown = [one for axis in axes for one in sets_for(sets, observable, axis, states)]
+    counts = [len(states)] * len(axes)
 
     def draw(panels: Sequence[Any]) -> None:
-        for index, axis in enumerate(axes):
-            own = panels[index * len(states) : (index + 1) * len(states)]
+        for axis, own in zip(axes, in_groups(panels, counts), strict=True):
             draw_curves(own, observable, axis, states, series[axis], shown, caption.wording)
 
-    grids = [Grid(1, len(states))] * len(axes) if axes[1:] else [Grid(len(states))]
-    return Drawing(draw, grids, caption.title(axes), shown, overlays=len(axes) == 1)
+    return Drawing(draw, grids_for(counts), caption.title(axes), shown, overlays=len(axes) == 1)
 
 
 def _series(observable: str, axis: str, curves: Sequence[Curve]) -> list[Series]:
@@ -147,8 +146,8 @@ def timeline(history: Timeline, caption: Caption) -> Drawing:
     """A column for each start."""
 
     def draw(panels: Sequence[Any]) -> None:
-        for start in range(len(history.value)):
-            _draw_start(panels[3 * start : 3 * start + 3], history, start)
+        for start, column in enumerate(in_groups(panels, [3] * len(history.value))):
+            _draw_start(column, history, start)
 
     return Drawing(draw, [Grid(3, len(history.value))], caption.title())
 

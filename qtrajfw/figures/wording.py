@@ -40,8 +40,8 @@ class Wording(NamedTuple):
             return f"$R_{{{self.ratio.removeprefix('R_')}}}$"
         return _Y_LABELS.get(quantity, quantity)
 
-    def state_label(self, state: str) -> str:
+    def state_label(self, state: str, upsilon: str = _UPSILON) -> str:
         names = [one.strip("()") if "+" in one else one for one in state.split("/")]
         return " / ".join(
-            f"{_UPSILON}({one})" if self.upsilons and one.endswith("S") else one for one in names
+            f"{upsilon}({one})" if self.upsilons and one.endswith("S") else one for one in names
         )

@@ -13,15 +13,16 @@ from qtrajfw.files.atomic import remove_if_empty
 from qtrajfw.pipeline.checkpoint import CHECKPOINT_FOLDER, MANIFEST
 from qtrajfw.record.store import RESULT_FILE
 
+_WORK = {RESULT_FILE: "a result", f"{CHECKPOINT_FOLDER}/{MANIFEST}": "a stopped run"}
+
 
 def holds_work(directory: Path) -> bool:
-    return (directory / RESULT_FILE).exists() or (directory / CHECKPOINT_FOLDER / MANIFEST).exists()
+    return any((directory / file).exists() for file in _WORK)
 
 
 def require_no_work(directory: Path, ends: Mapping[str, str] | None = None) -> None:
     """`ends` are files that mark a study, with its name."""
-    marks = {RESULT_FILE: "a result", f"{CHECKPOINT_FOLDER}/{MANIFEST}": "a stopped run"}
-    for file, what in {**marks, **(ends or {})}.items():
+    for file, what in {**_WORK, **(ends or {})}.items():
         if (directory / file).exists():
             raise InputError(f"{directory} already holds {what}: choose another directory")
 

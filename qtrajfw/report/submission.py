@@ -237,10 +237,8 @@ def _header(observable: str, state: str, caption: Caption) -> str:
     wording = caption.wording
     symbol = {"survival": "S", "double_ratio": wording.y_label("raa")}.get(observable)
     symbol = (symbol or wording.y_label(observable)).strip("$")
-    names = [
-        rf"\Upsilon({one})" if wording.upsilons and one.endswith("S") else one
-        for one in re.sub(r"chi_(b\d)", r"\\chi_{\1}", state).split("/")
-    ]
+    label = wording.state_label(state, r"\Upsilon")
+    names = re.sub(r"chi_(b\d)", r"\\chi_{\1}", label).split(" / ")
     return f"${' / '.join(f'{symbol}({name})' for name in names)}$"
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from qtrajfw.config.request import Request
 from qtrajfw.config.sweeps import shared_ends
 from qtrajfw.errors import InputError, collected_warnings, require_number, warn
-from qtrajfw.figures.drawing import Drawing
+from qtrajfw.figures.drawing import Drawing, save_all
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
 from qtrajfw.measurements.comparison import predict
@@ -87,9 +87,7 @@ def fit(
             "contour": regions(surface, run, scan.sets),
             "best_fit": best_fit(run, scan.sets),
         }
-        parent.files += [
-            file for name, one in drawings.items() for file in one.save(directory / name)
-        ]
+        parent.files += save_all(drawings, directory)
         citations = model_citations(run.record) + data_citations(scan.sets)
         parent.files.append(write_references(directory, citations))
         parent.metrics += [Metric(f"fit/{k}", v) for k, v in (best | {"chi2": lowest}).items()]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.drawing import Drawing, Grid, grids_for, in_groups
 from qtrajfw.figures.panels import POSTERIOR, draw_curves, name_band
 from qtrajfw.figures.style import color
 from qtrajfw.figures.wording import SYMBOLS
@@ -56,13 +56,14 @@ def best_fit(run: Run, sets: Sequence[DataSet]) -> Drawing:
     states: dict[tuple[str, str], set[str]] = {}
     for about in (one.about for one in sets):
         states.setdefault((str(about.observable), str(about.axis)), set()).add(str(about.state))
+    counts = [len(own) for own in states.values()]
 
     def draw(panels: Sequence[Any]) -> None:
-        for (observable, axis), own in states.items():
+        rows = in_groups(panels, counts)
+        for ((observable, axis), own), row in zip(states.items(), rows, strict=True):
             series = figures.curves[0].series(f"{observable}_{axis}")._replace(label="best fit")
-            row, panels = panels[: len(own)], panels[len(own) :]
             draw_curves(row, observable, axis, sorted(own), [series], sets, figures.caption.wording)
 
-    # A lone observable has its states one above another, and several have a row each.
-    grids = [Grid(1, len(own)) if len(states) > 1 else Grid(len(own)) for own in states.values()]
-    return Drawing(draw, grids, figures.caption.title([axis for _, axis in states]), sets)
+    return Drawing(
+        draw, grids_for(counts), figures.caption.title([axis for _, axis in states]), sets
+    )

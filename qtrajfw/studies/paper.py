@@ -10,7 +10,7 @@ from qtrajfw.config.changes import Changes
 from qtrajfw.config.request import Request
 from qtrajfw.errors import InputError, require_choice, say
 from qtrajfw.figures.caption import Caption
-from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.drawing import Drawing, Grid, in_groups
 from qtrajfw.figures.panels import HATCHES, Band, Series, draw_curves, sets_for
 from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
@@ -162,8 +162,7 @@ def _figure(
     caption, rows_each = Caption.common(captions), len(layout[0].states)
 
     def draw(panels: Sequence[Any]) -> None:
-        for index, column in enumerate(columns):
-            own = panels[index * rows_each : (index + 1) * rows_each]
+        for column, own in zip(columns, in_groups(panels, [rows_each] * len(columns)), strict=True):
             draw_curves(own, *column, central.sets, caption.wording)
 
     grids = [Grid(rows_each, 2, _HEIGHTS[rows_each * len(layout) // 2])] * (len(layout) // 2)

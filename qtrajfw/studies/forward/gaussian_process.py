@@ -22,8 +22,7 @@ _NEIGHBOURS = 6  # the distance to this nearest node is the one within which mis
 _TYPICAL_T = 1.12  # in units of that at which the powers of T are 1: there kappa and gamma act most
 _PATTERNS = 3  # in which the misses of different data move together
 
-
-Places = Mapping[str, Floats]  # a column for each setting
+ParameterPoints = Mapping[str, Floats]  # a column for each setting
 
 
 def columns_of(points: Sequence[ParameterPoint]) -> dict[str, Floats]:
@@ -76,7 +75,7 @@ class GaussianProcess:
         }
         return replace(self, patterns=_patterns(kept["misses"]), **kept)
 
-    def __call__(self, points: Places) -> Forecast:
+    def __call__(self, points: ParameterPoints) -> Forecast:
         rows = self._rows(points)
         level, predictive = self._at(rows)
         variance = (predictive + self.noise) * (self._nearness(rows) @ self.sizes)
@@ -86,16 +85,16 @@ class GaussianProcess:
             self.scale * np.sinh(level), alone * error**2, self.patterns * error[:, None]
         )
 
-    def reducible_variance(self, points: Places) -> Floats:
+    def reducible_variance(self, points: ParameterPoints) -> Floats:
         """The part of the error that more nodes would lower."""
         predictive = self._at(self._rows(points))[1]
         return np.asarray(self(points).error ** 2 * predictive / (predictive + self.noise))
 
-    def positions(self, points: Places) -> Floats:
+    def positions(self, points: ParameterPoints) -> Floats:
         """In which distances say how much two nodes have in common."""
         return self._rows(points) * self._relevance
 
-    def nearest(self, points: Places) -> Ints:
+    def nearest(self, points: ParameterPoints) -> Ints:
         """For each, the most similar of the points of all nodes."""
         return np.asarray(self.kernel(self._rows(points), self._known_rows).argmax(axis=1))
 
@@ -109,7 +108,7 @@ class GaussianProcess:
         is_shared = np.array([needs_solver(name) for name in self.features.names])
         return np.asarray(is_shared / self.kernel.k2.length_scale)
 
-    def _rows(self, points: Places) -> Floats:
+    def _rows(self, points: ParameterPoints) -> Floats:
         return self.features(points, max(map(np.size, points.values()), default=1))
 
     def _at(self, rows: Floats) -> tuple[Floats, Floats]:
@@ -139,7 +138,7 @@ class _Features:
     spread: Floats | float = 1.0
 
     @classmethod
-    def spanning(cls, points: Places) -> _Features:
+    def spanning(cls, points: ParameterPoints) -> _Features:
         wide = {
             name: float(np.quantile(one, 0.1))
             for name, one in points.items()
@@ -150,7 +149,7 @@ class _Features:
         spread = np.ptp(rows, axis=0)
         return replace(plain, centre=rows.mean(axis=0), spread=np.where(spread > 0, spread, 1))
 
-    def __call__(self, points: Places, count: int) -> Floats:
+    def __call__(self, points: ParameterPoints, count: int) -> Floats:
         own: dict[str, Any] = {name: points.get(name, 1.0) for name in self.names}
         scale = own.get(T_SCALE, 1.0)
 

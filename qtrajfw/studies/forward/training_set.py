@@ -72,7 +72,7 @@ class TrainingSet:
         return list(self._refusals.values())
 
     def _look_at(self, evolved: Sequence[tuple[Node, Arrays]]) -> None:
-        """Places that share their records are observed together."""
+        """Points that share their records are observed together."""
         if not evolved:
             return
         model, by_node = self._node_cache.model, [self._with_levels(node) for node, _ in evolved]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from qtrajfw.figures.caption import Caption
-from qtrajfw.figures.drawing import Drawing, Grid
+from qtrajfw.figures.drawing import Drawing, grids_for, in_groups
 from qtrajfw.figures.panels import POSTERIOR, Series, draw_curves
 from qtrajfw.files.rows import Row
 from qtrajfw.measurements.data_set import DataSet
@@ -42,19 +42,19 @@ def _drawing(observable: str, axis: str, bands: Sequence[_Band], caption: Captio
     states = [sorted({str(one.data.about.state) for one in row}) for row in rows]
     series = [_series(row, names_cuts=len(rows) > 1) for row in rows]
     labels = [one.label for own in series for one in own]
+    counts = [len(own) for own in states]
 
     def draw(panels: Sequence[Any]) -> None:
-        for row, own_states, own in zip(rows, states, series, strict=True):
+        groups = in_groups(panels, counts)
+        for row, own_states, own, here in zip(rows, states, series, groups, strict=True):
             own = [one._replace(number=labels.index(one.label)) for one in own]
-            here, panels = panels[: len(own_states)], panels[len(own_states) :]
             sets = [one.data for one in row]
             draw_curves(here, observable, axis, own_states, own, sets, caption.wording)
             for panel in here if axis == "npart" else []:
                 panel.set_xlim(0, _ROOM * max(r["x"] for one in bands for r in one.rows))
 
-    grids = [Grid(1, len(own)) if rows[1:] else Grid(len(own)) for own in states]
     title = caption.with_model("the posterior in each experiment's bins and cuts").title()
-    return Drawing(draw, grids, title, [one.data for one in bands])
+    return Drawing(draw, grids_for(counts), title, [one.data for one in bands])
 
 
 def _in_rows(bands: Sequence[_Band]) -> list[list[_Band]]:

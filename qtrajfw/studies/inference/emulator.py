@@ -9,7 +9,7 @@ import numpy as np
 
 from qtrajfw.measurements.likelihood import Correlation, Forecast, Likelihood
 from qtrajfw.physics.units import Floats
-from qtrajfw.studies.forward.gaussian_process import GaussianProcess, Places
+from qtrajfw.studies.forward.gaussian_process import GaussianProcess, ParameterPoints
 from qtrajfw.studies.forward.keys import CORRELATION, ParameterPoint
 
 _AT_ONCE = 1000  # points
@@ -41,7 +41,7 @@ class Emulator:
             shares=self.shares[:, :count],
         )
 
-    def columns(self, points: Floats) -> Places:
+    def columns(self, points: Floats) -> ParameterPoints:
         """Of an array [point, free setting]."""
         fixed = {key: np.full(len(points), value) for key, value in self.fixed.items()}
         return fixed | dict(zip(self.free, points.T, strict=True))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from qtrajfw.figures.drawing import Drawing
+from qtrajfw.figures.drawing import Drawing, save_all
 from qtrajfw.files.bibtex import Citation
 from qtrajfw.files.rows import Row, write_csv
 from qtrajfw.interfaces.tracker import Metric
@@ -83,7 +83,7 @@ def write_files(
 ) -> list[Path]:
     """`citations` are those of the model and the data."""
     files = [write_csv(directory / f"{name}.csv", rows) for name, rows in tables.items() if rows]
-    files += [file for name, one in drawings.items() for file in one.save(directory / name)]
+    files += save_all(drawings, directory)
     lattice = cite("the lattice's kappa", *figures.LATTICE_PAPERS) if drawings else []
     return [*files, write_references(directory, [*citations, *lattice])]
 
