@@ -1,7 +1,6 @@
 """Stored work is reused only if its settings, its inputs and its code are still the same."""
 
 import json
-import os
 import shutil
 import sys
 from dataclasses import dataclass
@@ -240,10 +239,11 @@ def test_a_new_kind_needs_one_entry_and_released_runs_go_on():
     hooks.write_text(hooks.read_text().replace('\n    "kappa": Kind(', NEW_KIND))
     tools = {"module": "qtrajfw.tools", "env": env}
     assert "shadowing=strong" in cli("--help", env=env).stdout
-    for version in os.listdir(ROOT / "tests/stored"):
-        if (stored := ROOT / "tests/stored" / version).is_dir():
-            cli("rebin", stored, version, "shadowing=strong", "figures=false", **tools)
-            assert qtrajfw.load(version).config["shadowing"] == {"name": "strong"}
+    results = [*ROOT.glob("tests/stored/*/result.h5")]
+    assert results
+    for stored in (one.parent for one in results):
+        cli("rebin", stored, stored.name, "shadowing=strong", "figures=false", **tools)
+        assert qtrajfw.load(stored.name).config["shadowing"] == {"name": "strong"}
     run(BRIEF, directory="before")
     cli("repeat", "before", "hydra.run.dir=again", **tools)
     assert qtrajfw.load("again").config["shadowing"] == {"name": "off"}
