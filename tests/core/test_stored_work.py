@@ -103,8 +103,10 @@ def test_a_sweeps_directory_takes_no_other_sweep():
     with claimed(Path("out"), resumes_alone=False), pytest.raises(api.InputError, match="working"):
         sweep("gamma=0,-1")
     assert Path("out/sweep.csv").read_bytes() == first
+    at_0, at_minus_1 = rows_of("out/sweep.csv")
     sweep("gamma=0,-1,-2")
-    assert Path("out/sweep.csv").read_bytes().startswith(first)
+    moved_centre = [at_0 | {"central": "0"}, at_minus_1 | {"central": "1"}]
+    assert rows_of("out/sweep.csv")[:2] == moved_centre
 
 
 def in_shell(line, *words, module="qtrajfw"):

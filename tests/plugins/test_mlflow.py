@@ -24,13 +24,14 @@ def test_a_busy_server_gets_the_whole_run_or_at_least_its_end():
     with mlflow_server() as address:
         with front_of(address, is_busy=twice) as busy:
             assert "tracking failed" not in cli(*TINY, f"tracking.uri={busy}").stderr
-        written = {file.name for file in Path("outputs").rglob("*.csv")} | {"config.yaml"}
+        written = {file.name for file in Path("outputs").rglob("*.csv")}
+        written |= {"config.yaml", "references.bib"}
         with front_of(address, is_busy=lambda path: "log-batch" in path) as busy:
             assert "tracking failed" in cli(*TINY, "seed=1", f"tracking.uri={busy}").stderr
         client, runs = tracked_runs(address)
         whole, cut = (runs[name] for name in sorted(runs, key=len))
         assert {one.path for one in client.list_artifacts(whole.info.run_id)} == written
-    assert len(written) == 7
+    assert len(written) == 8
     assert "R_AA/1S" in whole.data.metrics
     assert (whole.info.status, cut.info.status) == ("FINISHED", "FAILED")
 
