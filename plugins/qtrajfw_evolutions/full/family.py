@@ -34,7 +34,8 @@ from qtrajfw_evolutions.full.training import (
 _FEWEST_HISTORIES, _MOST_HISTORIES, _HISTORIES_PER_PROBLEM = 24, 48, 1.5
 _FEWEST_DIRECTIONS, _DIRECTIONS_PER_HISTORY = 130, 4  # they add up
 _HARDEST = 3  # examples
-_MOST_OPERATIONS = 4e12  # the limit of cost, as foreseen for the snapshots of one start
+_USUAL_PER_HOT = 6  # examples
+_MOST_OPERATIONS = 1.2e11  # the limit of cost, as foreseen for the snapshots of the mean example
 _GOLDEN = (np.sqrt(5) - 1) / 2  # its multiples fill an interval evenly
 
 
@@ -54,9 +55,9 @@ def trained_models(
     met = [one for one in family if one.pilot.last.any()]
     if len({len(one.starts) for one in met}) != 1:
         return []
-    cores = family[0].cores
     trainers = [
-        _Trainer(_examples(met, number), tolerance, cores) for number in range(len(met[0].starts))
+        _Trainer(_examples(met, number), _hottest(met, number), tolerance, family[0].cores)
+        for number in range(len(met[0].starts))
     ]
     return [one.model(cache) if one.is_possible() else None for one in trainers]
 
@@ -74,9 +75,23 @@ def _examples(family: Sequence[Problem], start: int) -> list[_Example]:
     return examples
 
 
+def _hottest(family: Sequence[Problem], start: int) -> list[_Example]:
+    """Of each problem, the path that enters at the highest T. Such paths are rare, but they heat
+    a pair most, and so need the most states."""
+    examples = []
+    for problem in family[:_MOST_HISTORIES]:
+        met = np.flatnonzero((pilot := problem.pilot).last)
+        path = int(met[pilot.hot_temperature(met, pilot.first[met]).argmax()])
+        examples.append(_Example(problem.dynamics, problem.starts[start], pilot, path))
+    return examples
+
+
 @dataclass(frozen=True)
 class _Trainer:
+    """It learns from all the `examples`, and from the hardest of the `hottest`."""
+
     examples: Sequence[_Example]
+    hottest: Sequence[_Example]
     tolerance: float
     threads: int
 
@@ -107,12 +122,14 @@ class _Trainer:
 
         distinct = {id(one.dynamics): one for one in self.examples}.values()
         equations = [fingerprint([one.dynamics], one.start, self._temperatures) for one in distinct]
-        histories = [array_digest(history(one.pilot, one.path)) for one in self.examples]
+        every = [*self.examples, *self.hottest]
+        histories = [array_digest(history(one.pilot, one.path)) for one in every]
         return repr(("family", equations, histories, self.tolerance)).encode()
 
     def _train(self) -> Arrays:
         """The projection if it serves all the problems, and otherwise the basis."""
-        radial, first, count = self._radial_basis(), self.examples[0], len(self.examples)
+        examples = [*self.examples, *self._hardest_of_the_hottest()]
+        radial, first, count = self._radial_basis(examples), examples[0], len(examples)
         equation = BlockEquation(radial, first.start)
         announce_training(equation, count, kept=0.5)
 
@@ -121,36 +138,45 @@ class _Trainer:
             return snapshots(own, one.dynamics, one.pilot, one.path).thinned()
 
         size = _FEWEST_DIRECTIONS + _DIRECTIONS_PER_HISTORY * count
-        basis = reduced_basis(in_threads(along, self.examples, self.threads), size, self.threads)
+        basis = reduced_basis(in_threads(along, examples, self.threads), size, self.threads)
         level, T = {"level": TRUNCATIONS.index(radial.truncation)}, self._temperatures
         if len({of_matrices(one.dynamics, one.start, T) for one in self.examples}) > 1:
             return level | {"basis": basis}
         family = [one.dynamics for one in self.examples]
         return level | project(equation, basis, family, T)._asdict()
 
-    def _radial_basis(self) -> RadialBasis:
+    def _hardest_of_the_hottest(self) -> list[_Example]:
+        coarse, finer = (self._trials(self.hottest, one)[1] for one in TRUNCATIONS[:2])
+        count = len(self.examples) // _USUAL_PER_HOT
+        return [self.hottest[k] for k in np.argsort(_errors(coarse, finer))[-count:]]
+
+    def _radial_basis(self, tried: Sequence[_Example]) -> RadialBasis:
         """In the coarsest truncation whose error is within half the tolerance on the hardest
         examples, or else in the finest within the limit of cost."""
-        tried, first = list(self.examples), self.examples[0]
-
-        def trials_in(truncation: Truncation) -> tuple[RadialBasis, list[Trial]]:
-            radial = RadialBasis(first.dynamics, truncation)
-            return radial, in_threads(partial(_trial, radial), tried, self.threads)
-
-        radial, trials = trials_in(TRUNCATIONS[0])
-        runs = 1 + np.count_nonzero(first.start.weights)
-        products = runs * sum(one.products for one in trials)
+        radial, trials = self._trials(tried, TRUNCATIONS[0])
+        runs = 1 + np.count_nonzero(tried[0].start.weights)
+        products = runs * np.mean([one.products for one in trials])
         for finer in TRUNCATIONS[1:]:
             if products * operations(finer) > _MOST_OPERATIONS:
                 break
-            finer_radial, finer_trials = trials_in(finer)
-            errors = [one.shares[-1].max() for one in map(truncation_error, trials, finer_trials)]
+            finer_radial, finer_trials = self._trials(tried, finer)
+            errors = _errors(trials, finer_trials)
             hardest = np.argsort(errors)[-_HARDEST:]
             if max(errors) <= self.tolerance / 2:
                 break
             radial, trials = finer_radial, [finer_trials[k] for k in hardest]
             tried = [tried[k] for k in hardest]
         return radial
+
+    def _trials(
+        self, examples: Sequence[_Example], truncation: Truncation
+    ) -> tuple[RadialBasis, list[Trial]]:
+        radial = RadialBasis(self.examples[0].dynamics, truncation)
+        return radial, in_threads(partial(_trial, radial), examples, self.threads)
+
+
+def _errors(trials: Sequence[Trial], finer: Sequence[Trial]) -> list[float]:
+    return [one.shares[-1].max() for one in map(truncation_error, trials, finer)]
 
 
 def _trial(radial: RadialBasis, example: _Example) -> Trial:

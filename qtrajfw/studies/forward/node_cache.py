@@ -26,7 +26,7 @@ from qtrajfw.studies.forward.model import Model
 from qtrajfw.studies.forward.nodes import Node, NodeEvolver, Task
 from qtrajfw.studies.forward.representatives import Representatives
 
-_FORMAT = b"qtrajfw-nodes 2"
+_FORMAT = b"qtrajfw-nodes 3"
 _USUAL_CACHE_GB = 2.0
 _MOST_SCOPES = 200
 _PROBED = ("medium", "kappa", "order", "initial")  # they may read files, and not say so

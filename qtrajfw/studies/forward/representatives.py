@@ -16,7 +16,7 @@ from qtrajfw.pipeline.batches import split
 from qtrajfw.pipeline.setup import Setup
 from qtrajfw.studies.forward.model import Model
 
-_REPRESENTATIVES, _LEADERS = 3072, 256
+_REPRESENTATIVES, _LEADERS = 3072, 512
 _LEVELS = np.linspace(0, 1, 12, endpoint=False) ** 1.6  # of log T, from T_f to the peak
 _SHORT_STAY = 4.0  # 1/GeV: the survival changes fastest with stays shorter than this
 _SPARE = 0.15

@@ -67,8 +67,11 @@ def direct_runs(posterior, points, choices=None, **settings):
     return np.array([one for _, one, _ in found])
 
 
-def assert_agree_with_direct_runs(posterior, count, choices=None, **settings):
-    points = np.random.default_rng(0).choice(posterior.pooled, count)
+def some_draws(posterior, count):
+    return np.random.default_rng(0).choice(posterior.pooled, count)
+
+
+def assert_agree_with_direct_runs(posterior, points, choices=None, **settings):
     errors = posterior.likelihood.error
     predicted = posterior.emulator.only(len(errors))(points).value
     misses = (direct_runs(posterior, points, choices, **settings) - predicted) / errors
@@ -109,12 +112,21 @@ def test_another_sampler_seed_gives_two_modes_the_same_weights():
 
 
 def test_direct_runs_at_ten_draws_agree_with_their_predictions(posterior):
-    assert_agree_with_direct_runs(posterior, 10)
+    assert_agree_with_direct_runs(posterior, some_draws(posterior, 10))
+
+
+def test_so_do_the_two_in_a_hundred_that_heat_a_pair_most(posterior):
+    """There the 2P that forms on the hottest paths needs the finest truncation."""
+    own = dict(zip(posterior.priors, (points := some_draws(posterior, 100)).T, strict=True))
+    T = 0.5 * own["medium.T_scale"]
+    kappa = own["kappa"] * (T / 0.25) ** -own["kappa_power"] * T**3
+    assert_agree_with_direct_runs(posterior, points[np.argsort(kappa)[-2:]])
 
 
 def test_so_do_five_with_cold_matter_and_protons():
     _, settings, choices = VARIATIONS["cnm_ppb"]
-    assert_agree_with_direct_runs(inferred(choices, **settings), 5, choices, **settings)
+    posterior = inferred(choices, **settings)
+    assert_agree_with_direct_runs(posterior, some_draws(posterior, 5), choices, **settings)
 
 
 def test_a_prediction_matches_direct_runs_in_another_collision_and_other_bins():

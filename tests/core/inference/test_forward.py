@@ -52,6 +52,7 @@ def test_a_node_gives_what_a_run_at_its_point_gives(more):
 
 def test_a_few_representatives_give_the_means_of_all_paths(monkeypatch):
     monkeypatch.setattr(representatives, "_REPRESENTATIVES", 400)
+    monkeypatch.setattr(representatives, "_LEADERS", 256)
     request = Request.of(Changes.of(collision="auau200", paths=6000, propagator=Damping("log")))
     model = Model([request], {}, InProcess())
     own, record = representatives.Representatives.of(model), model.setups[0].evolve(InProcess())
