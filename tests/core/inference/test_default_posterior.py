@@ -115,12 +115,10 @@ def test_direct_runs_at_ten_draws_agree_with_their_predictions(posterior):
     assert_agree_with_direct_runs(posterior, some_draws(posterior, 10))
 
 
-def test_so_do_the_two_in_a_hundred_that_heat_a_pair_most(posterior):
-    """There the 2P that forms on the hottest paths needs the finest truncation."""
-    own = dict(zip(posterior.priors, (points := some_draws(posterior, 100)).T, strict=True))
-    T = 0.5 * own["medium.T_scale"]
-    kappa = own["kappa"] * (T / 0.25) ** -own["kappa_power"] * T**3
-    assert_agree_with_direct_runs(posterior, points[np.argsort(kappa)[-2:]])
+def test_so_do_two_that_heat_a_pair_strongly(posterior):
+    """With a flat kappa and gamma > 0, a model trained on usual paths alone misses by 0.4."""
+    points = [[4.06, 0.187, 0.243, 0.196, 0.305, 1.056], [4.35, 0.327, 0.459, 0.173, 0.397, 0.977]]
+    assert_agree_with_direct_runs(posterior, np.array(points))
 
 
 def test_so_do_five_with_cold_matter_and_protons():
